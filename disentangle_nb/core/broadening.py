@@ -1,0 +1,48 @@
+"""Line broadening, as factors on a spectrum's Fourier transform. Frequencies are in radians per km/s."""
+
+import numpy as np
+from scipy import fft
+from scipy.special import j0, j1
+
+from .doppler import C
+from .types import Array
+
+FWHM_PER_SIGMA = 2.3548
+LIMB_DARKENING = 0.6  # the linear coefficient, typical of the optical
+
+
+def frequencies(size: int, pixel_velocity: float) -> Array:
+    """The frequencies of a real transform of ``size`` pixels."""
+    return 2 * np.pi * fft.rfftfreq(size, pixel_velocity)
+
+
+def instrument(frequency: Array, resolution: float) -> Array:
+    """Transform of a Gaussian line-spread function with resolving power λ/FWHM."""
+    return np.exp(-0.5 * (frequency * C / resolution / FWHM_PER_SIGMA) ** 2)
+
+
+def rotation(frequency: Array, vsini: float) -> tuple[Array, Array]:
+    """Transform of a rotating star's line profile, and its derivative by ln(v sin i)."""
+    x = np.maximum(frequency * vsini, 1e-3)
+    sinc = np.sin(x) / x
+    disc, dome = 2 * j1(x) / x, 3 * (sinc - np.cos(x)) / x**2
+    dome_share = 2 * LIMB_DARKENING / (3 - LIMB_DARKENING)
+    slope = (1 - dome_share) * 2 * (j0(x) - disc) + dome_share * 3 * (sinc - dome)
+    return (1 - dome_share) * disc + dome_share * dome, slope
+
+
+def rotation_envelope(frequency: Array, vsini: float) -> tuple[Array, Array]:
+    """The square of `rotation` with its zeros filled in, and the derivative of its log by ln(v sin i)."""
+    y = (frequency * vsini) ** 2 / 4
+    envelope = 1 / (1 + y + y * y)
+    return envelope, -(2 * y + 4 * y * y) * envelope
+
+
+def broaden(flux: Array, pixel_velocity: float, *, resolution: float = np.inf, vsini: float = 0.0) -> Array:
+    """A spectrum on a ln λ grid as a spectrograph sees it when the star rotates at ``vsini`` km/s."""
+    reach = int((vsini + 3 * C / resolution) / pixel_velocity) + 8
+    size = fft.next_fast_len(flux.shape[-1] + 2 * reach, real=True)
+    padded = np.pad(flux, (reach, size - flux.size - reach), mode="edge")
+    frequency = frequencies(size, pixel_velocity)
+    kernel = instrument(frequency, resolution) * rotation(frequency, vsini)[0]
+    return fft.irfft(fft.rfft(padded) * kernel, size)[reach : reach + flux.size]

@@ -1,0 +1,55 @@
+"""Velocities, orbits and the two wavelength scales."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .types import Array
+
+C = 299_792.458  # km/s
+
+
+def log_shift(velocity: ArrayLike) -> Array:
+    """Shift in ln λ (the paper's ΔΛ) of a source that recedes at ``velocity`` km/s."""
+    return np.log1p(np.asarray(velocity, dtype=float) / C)
+
+
+def secondary_velocities(v_a: Array, mass_ratio: float, *, systemic_velocity: float = 0.0) -> Array:
+    """Star B's velocities (km/s), given A's and the mass ratio M_B/M_A (the paper's q)."""
+    return systemic_velocity + (systemic_velocity - np.asarray(v_a)) / mass_ratio
+
+
+def true_anomaly(phase: ArrayLike, eccentricity: float) -> Array:
+    """Angle from periastron (radians) at ``phase``, the fraction of a period since periastron."""
+    mean = 2 * np.pi * (np.asarray(phase, dtype=float) % 1)
+    eccentric = np.full_like(mean, np.pi)  # Newton's method converges from π for every e < 1
+    for _ in range(100):
+        step = (eccentric - eccentricity * np.sin(eccentric) - mean) / (1 - eccentricity * np.cos(eccentric))
+        eccentric = eccentric - step
+        if np.all(np.abs(step) < 1e-12):
+            break
+    half = eccentric / 2
+    return 2 * np.arctan2(np.sqrt(1 + eccentricity) * np.sin(half), np.sqrt(1 - eccentricity) * np.cos(half))
+
+
+def orbital_velocity(phase: ArrayLike, semi_amplitude: float, *, eccentricity: float = 0.0, omega: float = 0.0) -> Array:
+    """Keplerian velocity (km/s) about the centre of mass; ``omega`` is the argument of periastron in degrees."""
+    angle = np.radians(omega)
+    return semi_amplitude * (np.cos(true_anomaly(phase, eccentricity) + angle) + eccentricity * np.cos(angle))
+
+
+def _refractive_index(vacuum: Array) -> Array:
+    """Of standard air, after Morton (2000). Below 2000 Å, where air is opaque, it is held fixed."""
+    wavenumber2 = (1e4 / np.maximum(vacuum, 2000.0)) ** 2
+    return 1 + 8.34254e-5 + 2.406147e-2 / (130 - wavenumber2) + 1.5998e-4 / (38.9 - wavenumber2)
+
+
+def vacuum_to_air(wavelength: ArrayLike) -> Array:
+    """Air wavelengths (Å) of vacuum ones."""
+    vacuum = np.asarray(wavelength, dtype=float)
+    return vacuum / _refractive_index(vacuum)
+
+
+def air_to_vacuum(wavelength: ArrayLike) -> Array:
+    """Vacuum wavelengths (Å) of air ones."""
+    air = np.asarray(wavelength, dtype=float)
+    return air * _refractive_index(air * _refractive_index(air))

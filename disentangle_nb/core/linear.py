@@ -1,0 +1,167 @@
+"""The linear step: the component spectra that best explain all epochs, for given velocities."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+from scipy.linalg import cho_solve_banded, cholesky_banded
+from scipy.sparse.linalg import lsmr
+
+from .banded import inverse_bands, normal_bands
+from .matrices import Stencil, curvature_matrix
+from .types import Array, InputError
+
+Solver = Literal["banded", "lsmr", "dense"]
+
+# A constant can move from one star to the other without changing the fit. This faint pull toward
+# zero (in units of the mean weight) picks the smallest such solution and keeps Cholesky stable.
+RIDGE = 1e-6
+LSMR_TOLERANCE = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class LinearProblem:
+    """Epochs to be explained as a sum of any number of shifted components.
+
+    ``flux`` is the paper's c, shaped (epochs, pixels). ``weights`` are inverse variances of that
+    shape, 0 at bad pixels. ``shifts`` are redshifts in pixels, shaped (components, epochs).
+    ``order`` is that of the Lagrange interpolation.
+    """
+
+    flux: Array
+    weights: Array
+    shifts: Array
+    order: int = field(default=3, kw_only=True)
+
+    def __post_init__(self) -> None:
+        shapes = self.flux.shape, self.weights.shape, self.shifts.shape
+        if self.flux.ndim != 2 or shapes[0] != shapes[1] or shapes[2][1:] != shapes[0][:1]:
+            raise InputError(
+                f"Flux and weights must be (epochs, pixels) and shifts (components, epochs), not {shapes}."
+            )
+        if not all(np.isfinite(part).all() for part in (self.flux, self.weights, self.shifts)):
+            raise InputError("Flux, weights and shifts must be finite. Give a bad pixel flux 0 and weight 0.")
+        if self.weights.min() < 0 or self.weights.max() == 0:
+            raise InputError("Weights are inverse variances: none may be negative, and some must be positive.")
+
+    @cached_property
+    def stencil(self) -> Stencil:
+        """M in compact form."""
+        return Stencil.of(self.shifts, self.flux.shape[1], self.order)
+
+    @cached_property
+    def mean_weight(self) -> float:
+        """The unit of smoothing: weights are divided by this, so γ means the same at any S/N."""
+        return float(self.weights[self.weights > 0].mean())
+
+    def solve(self, smoothing: ArrayLike = 0.0, *, ridge: ArrayLike = RIDGE, solver: Solver = "banded") -> "Solution":
+        """Minimise ‖Mx − c‖² + γ‖Lx‖² + ridge ‖x‖², with the first norm weighted.
+
+        ``smoothing`` (the paper's γ) and ``ridge`` are one number, or one per component. The
+        solvers give the same answer: "banded" is fast, "lsmr" is the paper's, "dense" is for toys.
+        """
+        count = len(self.shifts)
+        smooth, pull = (np.broadcast_to(np.asarray(value, dtype=float), count) for value in (smoothing, ridge))
+        if not (np.all((smooth >= 0) & np.isfinite(smooth)) and np.all(pull > 0)):
+            raise InputError(f"Smoothing must be 0 or more and the ridge above 0, not {smoothing!r} and {ridge!r}.")
+        if solver == "banded":
+            factor = self._factor(smooth, pull)
+            target = self.stencil.gathered(self.weights * self.flux / self.mean_weight).T.ravel()
+            spectra = cho_solve_banded((factor, True), target, check_finite=False).reshape(-1, count).T
+            return Solution(self, spectra, smooth, pull, factor)
+        matrix, target = self._stacked(smooth, pull)
+        if solver == "lsmr":
+            flat = lsmr(matrix, target, atol=LSMR_TOLERANCE, btol=LSMR_TOLERANCE, maxiter=20 * matrix.shape[1])[0]
+        elif solver == "dense":
+            flat = np.linalg.lstsq(matrix.toarray(), target)[0]
+        else:
+            raise InputError(f"There is no solver {solver!r}. Choose 'banded', 'lsmr' or 'dense'.")
+        return Solution(self, flat.reshape(count, -1), smooth, pull, None)
+
+    def _factor(self, smoothing: Array, ridge: Array) -> Array:
+        bands = normal_bands(self.stencil, self.weights / self.mean_weight, smoothing, ridge)
+        return cholesky_banded(bands, lower=True, overwrite_ab=True, check_finite=False)
+
+    def _stacked(self, smoothing: Array, ridge: Array) -> tuple[sparse.csr_array, Array]:
+        """The paper's stacked matrix and vector, with rows for the ridge below those of L."""
+        size, root = self.stencil.size, np.sqrt(self.weights / self.mean_weight).ravel()
+        blocks = [
+            sparse.diags_array(root) @ self.stencil.matrix(),
+            sparse.diags_array(np.repeat(np.sqrt(smoothing), size)) @ curvature_matrix(size, components=ridge.size),
+            sparse.diags_array(np.repeat(np.sqrt(ridge), size)),
+        ]
+        return sparse.vstack(blocks, format="csr"), np.pad(root * self.flux.ravel(), (0, 2 * ridge.size * size))
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """The answer to a `LinearProblem`. ``spectra`` is the paper's x, shaped (components, size)."""
+
+    problem: LinearProblem = field(repr=False)
+    spectra: Array
+    smoothing: Array
+    ridge: Array
+    _known_factor: Array | None = field(repr=False)
+
+    @property
+    def origin(self) -> Array:
+        """The data pixel on which each component's first pixel falls when that component is at rest."""
+        return self.problem.stencil.origin
+
+    @cached_property
+    def seen(self) -> Array:
+        """True where at least two epochs saw a pixel of ``spectra``; elsewhere it is filled in by the smoothing."""
+        return self.problem.stencil.gathered((self.problem.weights > 0).astype(float)) > 1.5
+
+    @cached_property
+    def components(self) -> Array:
+        """Each component as each epoch sees it: (components, epochs, pixels)."""
+        return self.problem.stencil.shifted(self.spectra)
+
+    @property
+    def model(self) -> Array:
+        """Mx, shaped (epochs, pixels)."""
+        return self.components.sum(axis=0)
+
+    @cached_property
+    def chi2(self) -> float:
+        """The weighted sum of squared residuals, without the penalties."""
+        return float(np.sum(self.problem.weights * (self.problem.flux - self.model) ** 2))
+
+    @property
+    def errors(self) -> Array:
+        """Standard deviation of each pixel of ``spectra``, for these velocities. Neighbours are correlated."""
+        return np.sqrt(self._inverse[0] / self.problem.mean_weight)
+
+    @property
+    def degrees_of_freedom(self) -> float:
+        """The effective number of fitted pixels: the trace of the matrix that turns data into model."""
+        count = self.ridge.size
+        diagonal, next_to, next_but_one = (self._inverse[step * count] for step in range(3))
+        curvature = (1.5 * diagonal - 2 * next_to + 0.5 * next_but_one).sum(axis=1)
+        curvature -= 0.25 * (diagonal[:, 0] + diagonal[:, -1])
+        return float(self.spectra.size - self.smoothing @ curvature - self.ridge @ diagonal.sum(axis=1))
+
+    @property
+    def log_likelihood(self) -> float:
+        """The marginal likelihood up to a constant: the penalties as a prior, the spectra integrated out."""
+        size = self.spectra.shape[1]
+        curvature = (curvature_matrix(size) @ self.spectra.T) ** 2
+        penalty = self.smoothing @ curvature.sum(axis=0) + self.ridge @ (self.spectra**2).sum(axis=1)
+        eigenvalues = (1 - np.cos(np.pi * np.arange(1, size + 1) / (size + 1))) ** 2  # of LᵀL
+        prior = np.log(np.outer(self.smoothing, eigenvalues) + self.ridge[:, None]).sum()
+        return -0.5 * float(self.chi2 + self.problem.mean_weight * penalty + 2 * np.log(self._factor[0]).sum() - prior)
+
+    @cached_property
+    def _factor(self) -> Array:
+        known = self._known_factor
+        return self.problem._factor(self.smoothing, self.ridge) if known is None else known
+
+    @cached_property
+    def _inverse(self) -> Array:
+        """The inverse normal matrix near its diagonal: (diagonals, components, size)."""
+        count = self.ridge.size
+        return inverse_bands(self._factor, 2 * count + 1).reshape(2 * count + 1, -1, count).transpose(0, 2, 1)

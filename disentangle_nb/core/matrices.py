@@ -1,0 +1,88 @@
+"""The paper's matrices: M, which shifts and adds the components, and L, which measures curvature."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from .types import Array, InputError
+
+
+def lagrange_weights(position: ArrayLike, order: int) -> tuple[Array, Array]:
+    """Interpolation at fractional pixel ``position``: the first pixel used, and ``order`` + 1 weights."""
+    if order < 0 or order != int(order):
+        raise InputError(f"The interpolation order must be a whole number from 0 up, not {order}.")
+    where = np.asarray(position, dtype=float)
+    first = np.floor(where - (order - 1) / 2).astype(int)
+    weights = np.ones((*where.shape, order + 1))
+    for node in range(order + 1):
+        for other in range(order + 1):
+            if other != node:
+                weights[..., node] *= (where - first - other) / (node - other)
+    return first, weights
+
+
+@dataclass(frozen=True)
+class Stencil:
+    """M in compact form: pixel i of epoch j takes ``weights[s, j] @ x[s, i + first[s, j] :]`` from component s.
+
+    Each component has ``size`` pixels, more than the data, because the epochs see past the window
+    on both sides. Its pixel 0, at rest, lies at data pixel ``origin[s]``.
+    """
+
+    first: Array
+    weights: Array
+    origin: Array
+    pixels: int
+    size: int
+
+    @classmethod
+    def of(cls, shifts: Array, pixels: int, order: int) -> "Stencil":
+        """For redshifts in pixels, shaped (components, epochs)."""
+        first, weights = lagrange_weights(-np.atleast_2d(shifts), order)
+        low, high = first.min(axis=1), first.max(axis=1)
+        spare = int((high - low).max())
+        # Centring each component on its own range of shifts keeps the normal equations narrow.
+        origin = low - (spare - (high - low)) // 2
+        return cls(first - origin[:, None], weights, origin, pixels, pixels + spare + order)
+
+    def shifted(self, spectra: Array) -> Array:
+        """Each component as each epoch sees it: (components, epochs, pixels)."""
+        seen = np.empty((*self.first.shape, self.pixels))
+        for (star, epoch), first in np.ndenumerate(self.first):
+            taps = self.weights[star, epoch]
+            seen[star, epoch] = np.correlate(spectra[star, first : first + self.pixels + taps.size - 1], taps)
+        return seen
+
+    def gathered(self, values: Array) -> Array:
+        """Mᵀ applied to (epochs, pixels), giving (components, size)."""
+        total = np.zeros((len(self.first), self.size))
+        for (star, epoch), first in np.ndenumerate(self.first):
+            spread = np.convolve(values[epoch], self.weights[star, epoch])
+            total[star, first : first + spread.size] += spread
+        return total
+
+    def matrix(self) -> sparse.csr_array:
+        """M itself, with a block of rows per epoch and a block of columns per component."""
+        components, epochs, taps = self.weights.shape
+        starts = (self.first + self.size * np.arange(components)[:, None]).T
+        columns = starts[:, None, :, None] + np.arange(self.pixels)[:, None, None] + np.arange(taps)
+        values = np.broadcast_to(self.weights.transpose(1, 0, 2)[:, None], columns.shape)
+        rows = np.arange(epochs * self.pixels + 1) * components * taps
+        shape = (epochs * self.pixels, components * self.size)
+        return sparse.csr_array((values.flatten(), columns.ravel(), rows), shape=shape)
+
+
+def shift_matrix(shifts: Array, pixels: int, *, order: int = 1) -> sparse.csr_array:
+    """The paper's M for redshifts in pixels, shaped (components, epochs), and ``pixels`` per epoch.
+
+    Every component's grid reaches past the data by the range of the shifts, so that no row is cut short.
+    """
+    return Stencil.of(shifts, pixels, order).matrix()
+
+
+def curvature_matrix(size: int, *, components: int = 1) -> sparse.csr_array:
+    """The paper's L: rows of (−½, 1, −½), in one block of ``size`` pixels per component."""
+    block = sparse.diags_array([-0.5, 1.0, -0.5], offsets=[-1, 0, 1], shape=(size, size))
+    return sparse.block_diag([block] * components, format="csr")

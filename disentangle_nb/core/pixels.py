@@ -1,0 +1,121 @@
+"""The polish in wavelength space, where pixel weights, gaps and edges are exact.
+
+The spectra are solved against the real pixels by conjugate gradients, with the Fourier solution as
+the preconditioner. The answer is handed back as `FourierData` whose gaps are filled in, such that
+the Fourier cost and its gradient equal the exact ones there. Newton steps on those data, and then
+another fill, converge on the exact optimum.
+"""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from .fourier import FourierData, restore, taper, transform
+from .model import Fit, Model
+from .optimise import optimise
+from .posterior import Posterior, apply
+from .types import Array
+
+SOLVE_TOLERANCE = 0.003  # in cost
+SETTLED = 0.2  # a change in cost between two fills that no decision depends on
+EDGE = 8  # pixels tapered before any model can fill in beyond them
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Pixels:
+    """The epochs on a padded grid that wraps around, and a description of their noise.
+
+    ``flux`` and ``weights`` are shaped (epochs, size), and 0 in the padding. ``colour`` is the noise
+    power at each frequency relative to what the weights say. ``step`` is the pixel size in ln λ.
+    """
+
+    flux: Array
+    weights: Array
+    colour: Array
+    step: float
+
+    @property
+    def size(self) -> int:
+        """Pixels in the padded grid."""
+        return self.flux.shape[1]
+
+    @cached_property
+    def coverage(self) -> Array:
+        """The share of each epoch's pixels that were observed."""
+        return (self.weights > 0).mean(axis=1)
+
+    @cached_property
+    def _root(self) -> Array:
+        return np.sqrt(self.weights)
+
+    @cached_property
+    def _fourier_weights(self) -> Array:
+        return np.outer(self.weights.mean(axis=1) / self.coverage, 1 / self.colour)
+
+    def _data(self, values: Array, offset: float = 0.0) -> FourierData:
+        return FourierData(values, self._fourier_weights, self.size, float(self.coverage.mean()), offset)
+
+    def rough(self) -> FourierData:
+        """The data with tapered ends and zeros in the gaps, for use before there is a model."""
+        first, last = np.flatnonzero(self.weights.any(axis=0))[[0, -1]]
+        window = np.pad(taper(last + 1 - first, EDGE), (first, self.size - last - 1))
+        return self._data(transform(self.flux * window * (self.weights > 0)))
+
+    def residual(self, posterior: Posterior) -> Array:
+        """Data less model in units of each pixel's error; 0 where nothing was observed."""
+        return self._root * (self.flux - restore(posterior.predict(posterior.spectra), self.size))
+
+    def _weigh(self, values: Array) -> Array:
+        """The inverse of the noise covariance applied to pixels, and transformed."""
+        return transform(self._root * restore(transform(self._root * values) / self.colour, self.size))
+
+    def fill(self, fit: Fit) -> Fit:
+        """The same model with its exact cost, on data that it has filled in."""
+        start = Fit(fit.model, self._data(fit.data.values), self.step) if fit.data.weights is not self._fourier_weights else fit
+        posterior = start.posterior
+        back = posterior.phases.conj()
+        deviation = posterior.deviation.copy()
+        weighed = self._weigh(self.flux - restore(posterior.predict(posterior.spectra), self.size))
+        pull = (back * weighed).sum(axis=1) - posterior.pull
+        direction = apply(posterior.covariance, pull)
+        remaining = np.vdot(pull, direction).real
+        for _ in range(60):
+            if 2 * remaining < SOLVE_TOLERANCE:
+                break
+            response = self._weigh(restore(posterior.predict(direction), self.size))
+            pushed = (back * response).sum(axis=1) + apply(posterior.prior_precision, direction)
+            length = remaining / np.vdot(direction, pushed).real
+            deviation += length * direction
+            weighed -= length * response
+            pull -= length * pushed
+            preconditioned = apply(posterior.covariance, pull)
+            previous, remaining = remaining, np.vdot(pull, preconditioned).real
+            direction = preconditioned + remaining / previous * direction
+
+        model = posterior.predict(posterior.mean + deviation)
+        chi2 = np.vdot(self.flux - restore(model, self.size), restore(weighed, self.size))
+        filled_chi2 = 2 * np.vdot(weighed, weighed / self._fourier_weights).real
+        return Fit(fit.model, self._data(model + weighed / self._fourier_weights, float(chi2 - filled_chi2)), self.step)
+
+    def polish(self, fit: Fit, *, held: Collection[int] = (), rounds: int = 6) -> Fit:
+        """Optimise the exact cost."""
+        best = self.fill(fit)
+        for _ in range(rounds):
+            stepped = optimise(best, held=held, steps=10)
+            if stepped is best:
+                break
+            previous, filled = best, self.fill(stepped)
+            best = filled if filled.cost < best.cost else best
+            if previous.cost - filled.cost < SETTLED:
+                break
+        return best
+
+    def against(self, model: Model) -> Fit:
+        """A first, rough fit of ``model``."""
+        return Fit(model, self.rough(), self.step)
+
+    def with_noise(self, weights: Array, colour: Array) -> "Pixels":
+        """The same flux with another description of its noise."""
+        return replace(self, weights=weights, colour=colour)

@@ -1,0 +1,41 @@
+"""How bright a companion could be and still go unnoticed."""
+
+import numpy as np
+from scipy.special import ndtr
+
+from .component import NO_POWER
+from .doppler import log_shift
+from .model import Fit
+from .optimise import covariance
+from .posterior import Posterior
+from .types import Array
+
+MASS_RATIOS = np.geomspace(0.3, 3.0, 5)  # taken as equally likely
+CONFIDENCE = 0.95
+MATCH = 0.8  # share of a real companion's signal that the nearest template picks up, measured by injection
+LIGHT_RATIOS = np.geomspace(1e-4, 1.0, 200)
+
+
+def share_errors(single: Fit, templates: Array, inverse_q: float) -> Array:
+    """The error of each template's amplitude, as a companion to ``single``, with all of A's parameters free."""
+    v_a, (first,) = single.model.v_a, single.model.components
+    shifts = log_shift([v_a, v_a.mean() - (v_a - v_a.mean()) * inverse_q]) / single.step
+    nothing = np.zeros_like(first.power)
+    both = Posterior(single.data, shifts, np.array([first.mean, nothing]), np.array([first.power, nothing + NO_POWER]))
+    hessian = both.curvature([first.slopes[0], templates], [first.slopes[1], np.zeros(templates.shape)])
+    second = np.arange(len(hessian) - len(templates) - 1, len(hessian) - 1)
+    own = np.delete(hessian[second], [*range(v_a.size, 2 * v_a.size), *second], axis=1)
+    coupling = own @ single.chain / 2
+    information = np.diag(hessian)[second] / 2 - np.sum(coupling @ covariance(single) * coupling, axis=1)
+    return 1 / np.sqrt(single.data.coverage * np.maximum(information, 1e-6))
+
+
+def light_ratio_limits(single: Fit, templates: Array, threshold: float) -> Array:
+    """For each template, the light ratio at which 95% of companions would stand ``threshold`` sigma high.
+
+    A companion is never given more light than star A: a limit of 1 means that there is none.
+    """
+    errors = np.array([share_errors(single, templates, 1 / mass_ratio) for mass_ratio in MASS_RATIOS])
+    amplitudes = MATCH * single.model.components[0].amplitude * LIGHT_RATIOS / (1 + LIGHT_RATIOS)
+    noticed = ndtr(amplitudes / errors[..., None] - threshold).mean(axis=0)
+    return np.array([np.interp(CONFIDENCE, row, LIGHT_RATIOS) for row in noticed])

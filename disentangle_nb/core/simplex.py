@@ -1,0 +1,69 @@
+"""The paper's non-linear step: Nelder-Mead on (v/100, log q), with a linear solve at every vertex."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import minimize
+
+from .types import Array
+
+VELOCITY_UNIT = 100.0  # km/s
+LOG_Q_LIMIT = 1.5  # beyond it one star's shifts are either nil or longer than any window
+LOG_Q_STEP = 0.1
+LOG_Q_TOLERANCE = 1e-3  # and 0.1 km/s in each velocity
+CHI2_TOLERANCE = 0.05
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SimplexFit:
+    """The best vertex, and the way there: ``path`` has a row (v_a…, q, χ²) for the best vertex at each step."""
+
+    v_a: Array
+    mass_ratio: float
+    chi2: float
+    converged: bool
+    path: Array
+
+
+def nelder_mead(
+    chi2: Callable[[Array, float], float],
+    v_a: Array,
+    *,
+    mass_ratio: float = 1.0,
+    velocity_step: float = 10.0,
+    max_steps: int = 500,
+    on_step: Callable[[], object] | None = None,
+) -> SimplexFit:
+    """Minimise ``chi2(v_a, mass_ratio)`` from the given start. The first simplex spans ``velocity_step`` km/s."""
+    start = np.append(v_a / VELOCITY_UNIT, np.clip(np.log10(mass_ratio), -LOG_Q_LIMIT, LOG_Q_LIMIT))
+    # SciPy's own first simplex scales each parameter, which would leave log q = 0 where it is.
+    steps = np.append(np.full(len(v_a), velocity_step / VELOCITY_UNIT), -np.copysign(LOG_Q_STEP, start[-1]))
+    path = []
+
+    def record(intermediate_result: dict) -> None:
+        point = intermediate_result["x"]
+        path.append([*point[:-1] * VELOCITY_UNIT, 10 ** point[-1], intermediate_result["fun"]])
+        if on_step:
+            on_step()
+
+    found = minimize(
+        lambda point: chi2(point[:-1] * VELOCITY_UNIT, 10 ** point[-1]),
+        start,
+        method="Nelder-Mead",
+        bounds=[(None, None)] * len(v_a) + [(-LOG_Q_LIMIT, LOG_Q_LIMIT)],
+        callback=record,
+        options={
+            "initial_simplex": np.vstack([start, start + np.diag(steps)]),
+            "maxiter": max_steps,
+            "xatol": LOG_Q_TOLERANCE,
+            "fatol": CHI2_TOLERANCE,
+        },
+    )
+    return SimplexFit(
+        v_a=found.x[:-1] * VELOCITY_UNIT,
+        mass_ratio=float(10 ** found.x[-1]),
+        chi2=float(found.fun),
+        converged=bool(found.success),
+        path=np.array(path),
+    )

@@ -1,0 +1,45 @@
+"""Errors in the epochs' wavelength scales, found from velocities that stray from one straight line."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from .model import Fit
+from .optimise import free_directions
+from .pixels import Pixels
+from .types import Array
+
+NEEDED = 6.0  # drop in cost, with the zero points integrated out, before they are fitted at all
+DEGREES_OF_FREEDOM = 3.0  # of their Student-t prior: most calibrations are good, and a few are far off
+
+
+def with_zero_points(pixels: Pixels, fit: Fit, largest: float) -> Fit:
+    """The two-star ``fit`` with a zero point per epoch if the data ask for that, and otherwise unchanged.
+
+    ``largest`` (km/s) bounds their typical size.
+    """
+    epochs = fit.model.v_a.size
+    loose = fit.of(replace(fit.model, zero_points=np.zeros(epochs), zero_point_widths=np.full(epochs, np.inf)))
+    own = np.arange(loose.gradient.size)[loose.model.zero_point_slice]
+    others = free_directions(loose.model, list(own))
+    coupling = loose.hessian[own] @ others
+    absorbed = coupling @ np.linalg.pinv(others.T @ loose.hessian @ others, hermitian=True)
+    precision = (loose.hessian[np.ix_(own, own)] - absorbed @ coupling.T) / 2
+    pull = -(loose.gradient[own] - absorbed @ (loose.gradient @ others)) / 2
+
+    def posterior(widths: Array) -> tuple[float, Array, Array]:
+        """The change in cost, the zero points and their variances, to second order."""
+        spread = np.linalg.inv(precision + np.diag(widths**-2))
+        volume = 2 * np.log(widths).sum() - np.linalg.slogdet(spread)[1]
+        return volume - pull @ spread @ pull, spread @ pull, np.diag(spread)
+
+    shape = np.ones(epochs)
+    sizes = largest * np.geomspace(1e-3, 1, 30)
+    for iteration in range(8):
+        changes = [posterior(size * shape)[0] for size in sizes]
+        if iteration == 0 and min(changes) > -NEEDED:
+            return fit
+        size = sizes[np.argmin(changes)]
+        _, offsets, variances = posterior(size * shape)
+        shape = np.sqrt((DEGREES_OF_FREEDOM + (offsets**2 + variances) / size**2) / (DEGREES_OF_FREEDOM + 1))
+    return pixels.polish(fit.of(replace(loose.model, zero_point_widths=size * shape)))

@@ -1,0 +1,1 @@
+"""Spectra in and results out. Use `disentangle_nb.read`."""

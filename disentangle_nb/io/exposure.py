@@ -1,0 +1,42 @@
+"""One spectrum as a file holds it, before any correction."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from ..core.types import Array, Medium
+
+Frame = Literal["barycentric", "heliocentric", "topocentric", "rest"]
+
+
+@dataclass(frozen=True, eq=False)
+class Segment:
+    """An arm, chip or echelle order: wavelengths in Å, flux with NaN at bad pixels, and the error if known."""
+
+    wavelength: Array
+    flux: Array
+    error: Array | None = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Exposure:
+    """What a file says about one epoch. None stands for what it does not say.
+
+    ``time`` is in days, a Julian date at mid-exposure where the file allows. ``correction`` is the
+    velocity (km/s) that brings the stored wavelengths to the barycentric frame. ``position`` is
+    right ascension and declination in degrees. ``refusal`` is the reason why it cannot serve as an
+    epoch. ``covers`` names the exposures that it is, or is a co-add of, so that none counts twice.
+    """
+
+    source: str
+    format: str
+    segments: tuple[Segment, ...] = field(repr=False)
+    time: float | None = None
+    medium: Medium | None = None
+    frame: Frame | None = None
+    correction: float | None = None
+    resolution: float | None = None
+    position: tuple[float, float] | None = None
+    target: str | None = None
+    refusal: str | None = None
+    covers: frozenset[str] = frozenset()
+    notes: tuple[str, ...] = ()

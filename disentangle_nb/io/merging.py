@@ -1,0 +1,81 @@
+"""Joining the arms, chips or echelle orders of one exposure into a single spectrum."""
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from ..core import bad_pixels, estimate_noise, running_median
+from ..core.doppler import C
+from ..core.types import Array
+from .exposure import Segment
+
+LONGEST_ORDER = 12_000.0  # km/s: a longer segment is an arm, which has no blaze to remove
+BLAZE_DEGREE = 5
+MIN_BLAZE = 0.05  # of an order's peak: its ends are dropped below this
+MIN_GOOD = 50  # pixels in a segment worth keeping
+MEDIAN_SHARE = 0.25  # of an order's length: features wider than this go with the blaze
+
+
+def span(segment: Segment) -> float:
+    """A segment's length in km/s."""
+    return float(C * np.log(np.nanmax(segment.wavelength) / np.nanmin(segment.wavelength)))
+
+
+def is_echelle(segments: tuple[Segment, ...]) -> bool:
+    """Whether these are short orders that each carry a blaze."""
+    return len(segments) > 3 and bool(np.median([span(segment) for segment in segments]) < LONGEST_ORDER)
+
+
+def _tidy(segment: Segment, flatten: bool) -> Segment | None:
+    """The segment in rising wavelength, trimmed to its good pixels, with errors and perhaps without its blaze."""
+    order = np.unique(segment.wavelength, return_index=True)[1]
+    order = order[segment.wavelength[order] > 0]
+    wavelength, flux = segment.wavelength[order], segment.flux[order]
+    error = estimate_noise(flux) if segment.error is None else segment.error[order]
+    flux = np.where(bad_pixels(flux, error=error), np.nan, flux)
+    good = np.isfinite(flux)
+    if good.sum() < MIN_GOOD:
+        return None
+    if flatten:
+        level = running_median(flux, flux.size // 10)
+        blaze = np.polynomial.Legendre.fit(wavelength[good], level[good], BLAZE_DEGREE)(wavelength)
+        blaze = np.where(blaze > MIN_BLAZE * np.abs(blaze[good]).max(), blaze, np.nan)
+        flux, error = flux / blaze, error / blaze
+    kept = np.flatnonzero(np.isfinite(flux))
+    if kept.size < MIN_GOOD:
+        return None
+    part = slice(kept[0], kept[-1] + 1)
+    return Segment(wavelength[part], flux[part], error[part])
+
+
+def _sample(segment: Segment, wavelength: Array) -> tuple[Array, Array]:
+    """A segment's flux and weight at other wavelengths."""
+    assert segment.error is not None
+    good = np.isfinite(segment.flux)
+    usable = np.interp(wavelength, segment.wavelength, good, left=0, right=0) > 0.99
+    flux, weight = np.zeros(wavelength.size), np.zeros(wavelength.size)
+    if usable.any():
+        flux[usable] = CubicSpline(segment.wavelength[good], segment.flux[good])(wavelength[usable])
+        weight[usable] = np.interp(wavelength[usable], segment.wavelength[good], segment.error[good]) ** -2
+    return flux, weight
+
+
+def merge(segments: tuple[Segment, ...]) -> Segment:
+    """One spectrum from several. Each keeps its own pixels, and where two overlap they are averaged by weight."""
+    flatten = is_echelle(segments)
+    parts = [part for segment in segments if len(segments) > 1 and (part := _tidy(segment, flatten))]
+    if not parts:
+        return segments[0]
+    parts.sort(key=lambda part: part.wavelength[0])
+    pieces, start = [], 0.0
+    for index, part in enumerate(parts):
+        end = part.wavelength[-1]
+        if index + 1 < len(parts) and parts[index + 1].wavelength[-1] > end:
+            end = min(end, (end + parts[index + 1].wavelength[0]) / 2)
+        wavelength = part.wavelength[(part.wavelength > start) & (part.wavelength <= end)]
+        if wavelength.size < 2:
+            continue
+        start = 1.5 * wavelength[-1] - 0.5 * wavelength[-2]
+        flux, weight = np.array([_sample(other, wavelength) for other in parts[max(index - 2, 0) : index + 3]]).swapaxes(0, 1)
+        total = np.where(weight.any(axis=0), weight.sum(axis=0), np.nan)
+        pieces.append([wavelength, (flux * weight).sum(axis=0) / total, total**-0.5])
+    return Segment(*np.hstack(pieces))

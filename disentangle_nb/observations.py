@@ -1,0 +1,176 @@
+"""The spectra of one object. Units and shapes are checked here, once."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from .core.types import Array, InputError, Medium
+
+MIN_PIXELS = 32
+MAX_PIXELS = 5_000_000  # in one spectrum
+MAX_EPOCHS = 500
+RESOLUTION_RANGE = (100.0, 1e6)
+
+
+def as_array(values: Any, unit: str | None, what: str) -> Array:
+    """A float copy in ``unit``. Astropy quantities are converted, and masked entries become NaN."""
+    try:
+        mask = getattr(values, "mask", False)
+        values = getattr(values, "unmasked", values)
+        if unit and getattr(values, "unit", None) is not None:
+            values = values.to(unit)
+        elif isinstance(values, list | tuple) and any(hasattr(item, "unit") for item in values):
+            values = [as_array(item, unit, what) for item in values]
+        numbers = np.array(getattr(values, "value", values), dtype=float)
+        return numbers if callable(mask) or not np.any(mask) else np.where(mask, np.nan, numbers)
+    except (TypeError, ValueError) as error:
+        wanted = f"numbers in {unit}, or a quantity that converts to it" if unit else "numbers"
+        raise InputError(f"{what} must be {wanted} ({error}).") from None
+
+
+def as_range(values: Any, unit: str, what: str) -> tuple[float, float]:
+    """A checked (low, high) pair in ``unit``."""
+    pair = as_array(values, unit, what)
+    if pair.shape != (2,) or not 0 <= pair[0] <= pair[1]:
+        raise InputError(f"{what} must be two numbers, the lower first and neither negative, not {values!r}.")
+    return float(pair[0]), float(pair[1])
+
+
+def check_resolution(resolution: float | None) -> None:
+    """Refuse a resolving power that no spectrograph has."""
+    if resolution is not None and not RESOLUTION_RANGE[0] <= resolution <= RESOLUTION_RANGE[1]:
+        raise InputError(
+            f"A resolution of {resolution:g} is outside {RESOLUTION_RANGE[0]:,.0f}-{RESOLUTION_RANGE[1]:,.0f}. "
+            "Give the resolving power λ/FWHM, such as 2000, not a width."
+        )
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Epoch:
+    """One spectrum: rising wavelengths (Å), flux with NaN at bad pixels, and its error and time (days) if known."""
+
+    source: str
+    wavelength: Array = field(repr=False)
+    flux: Array = field(repr=False)
+    error: Array | None = field(default=None, repr=False)
+    time: float | None = None
+
+
+def make_epoch(source: str, wavelength: Any, flux: Any, error: Any = None, time: float | None = None) -> Epoch:
+    """An `Epoch` from anything array-like, sorted by wavelength. Pixels that share a wavelength are averaged."""
+    columns = {"wavelength": as_array(wavelength, "Angstrom", f"{source}: the wavelength")}
+    columns["flux"] = as_array(flux, None, f"{source}: the flux")
+    if error is not None:
+        columns["error"] = as_array(error, getattr(flux, "unit", None), f"{source}: the error")
+        if columns["error"].ndim == 0:
+            columns["error"] = np.full_like(columns["flux"], columns["error"])
+    if len({column.shape for column in columns.values()}) > 1 or columns["flux"].ndim != 1:
+        sizes = ", ".join(f"{name} {'×'.join(map(str, column.shape)) or 1}" for name, column in columns.items())
+        raise InputError(f"{source} has mismatched lengths ({sizes}). Give one value of each per pixel.")
+    if columns["flux"].size > MAX_PIXELS:
+        raise InputError(f"{source} has {columns['flux'].size:,} pixels, over the limit of {MAX_PIXELS:,}. Cut it to a window.")
+    known = np.isfinite(columns["wavelength"]) & (columns["wavelength"] > 0)
+    axis, pixel = np.unique(columns["wavelength"][known], return_inverse=True)
+    if axis.size < MIN_PIXELS:
+        raise InputError(
+            f"{source} has {axis.size} distinct positive wavelengths, and a spectrum needs at least {MIN_PIXELS}. "
+            "Check that the wavelengths come first."
+        )
+    good = np.isfinite(columns["flux"][known])
+    count = np.bincount(pixel, good)
+
+    def mean(values: Array) -> Array:
+        return np.bincount(pixel, np.where(good, values[known], 0)) / np.where(count, count, np.nan)
+
+    errors = None if error is None else mean(columns["error"]) / np.sqrt(np.maximum(count, 1))
+    return Epoch(source=source, wavelength=axis, flux=mean(columns["flux"]), error=errors, time=time)
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """The epochs of one object, in the barycentric frame. Make them with `from_arrays`, `read` or `simulate`.
+
+    Indexing gives an `Epoch`; a slice or a list of indices gives the observations of those epochs.
+    ``median_width`` (km/s) is set where reading has already removed features wider than that.
+    """
+
+    epochs: tuple[Epoch, ...]
+    resolution: float | None = field(default=None, kw_only=True)
+    medium: Medium = field(default="air", kw_only=True)
+    simulated: bool = field(default=False, kw_only=True)
+    median_width: float | None = field(default=None, kw_only=True)
+    notes: tuple[str, ...] = field(default=(), kw_only=True)
+    warnings: tuple[str, ...] = field(default=(), kw_only=True)
+
+    def __post_init__(self) -> None:
+        if not self.epochs:
+            raise InputError("There are no spectra. Give at least two epochs of one object.")
+        if len(self.epochs) > MAX_EPOCHS:
+            raise InputError(f"{len(self.epochs):,} epochs is over the limit of {MAX_EPOCHS}. Choose the best, or co-add each night's.")
+        if self.medium not in ("air", "vacuum"):
+            raise InputError(f"The medium must be 'air' or 'vacuum', not {self.medium!r}.")
+        check_resolution(self.resolution)
+
+    @classmethod
+    def from_arrays(
+        cls,
+        wavelength: Any,
+        flux: Any,
+        error: Any = None,
+        *,
+        time: Any = None,
+        resolution: float | None = None,
+        medium: Medium = "air",
+    ) -> "Observations":
+        """Observations from one flux array per epoch, in any units and not necessarily normalised.
+
+        ``wavelength`` and ``error`` are each one array for all epochs or a list with one per epoch.
+        NaN marks a bad pixel. Quantities are converted; bare numbers are Å and days.
+        ``resolution`` is the resolving power λ/FWHM.
+        """
+        fluxes = list(flux) if _is_nested(flux) else [flux]
+        axes, errors = _per_epoch(wavelength, len(fluxes), "wavelength"), _per_epoch(error, len(fluxes), "error")
+        times: list[float | None] = [None] * len(fluxes)
+        if time is not None:
+            days = as_array(getattr(time, "jd", time), "day", "The times").ravel()
+            if days.size != len(fluxes):
+                raise InputError(f"There are {len(fluxes)} spectra but {days.size} times. Give one time per epoch.")
+            times = [float(day) if np.isfinite(day) else None for day in days]
+        parts = enumerate(zip(axes, fluxes, errors, times, strict=True))
+        epochs = tuple(make_epoch(f"epoch {index}", *part) for index, part in parts)
+        return cls(epochs, resolution=resolution, medium=medium)
+
+    def __len__(self) -> int:
+        return len(self.epochs)
+
+    def __iter__(self) -> Iterator[Epoch]:
+        return iter(self.epochs)
+
+    def __getitem__(self, which: int | slice | Sequence[int]) -> Any:
+        if isinstance(which, int | np.integer):
+            return self.epochs[which]
+        return replace(self, epochs=tuple(self.epochs[index] for index in np.arange(len(self))[which]))
+
+    def __repr__(self) -> str:
+        low, high = min(e.wavelength[0] for e in self), max(e.wavelength[-1] for e in self)
+        resolution = f"R = {self.resolution:,.0f}" if self.resolution else "resolution not given"
+        kind = "simulated epochs" if self.simulated else "epochs"
+        return f"<Observations: {len(self)} {kind}, {low:.0f}-{high:.0f} Å in {self.medium}, {resolution}>"
+
+
+def _is_nested(values: Any) -> bool:
+    if hasattr(values, "ndim") and getattr(values, "dtype", None) != np.dtype(object):
+        return bool(values.ndim > 1)
+    return hasattr(values, "__len__") and any(item is None or np.ndim(item) > 0 for item in values)
+
+
+def _per_epoch(values: Any, count: int, what: str) -> list[Any]:
+    if not _is_nested(values):
+        return [values] * count
+    if len(values) != count:
+        raise InputError(
+            f"There are {count} flux arrays but {len(values)} {what} arrays. Give one for all epochs, or one for each."
+        )
+    return list(values)

@@ -1,0 +1,124 @@
+"""One set of axes whose curves are declared once and refilled by name, in the project's colours."""
+
+from typing import Any
+
+import numpy as np
+from bokeh.layouts import column, row
+from bokeh.models import ColumnDataSource, DataRange1d, Legend, LegendItem, Range1d, Span
+from bokeh.plotting import figure
+from numpy.typing import ArrayLike
+
+# From Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
+STAR_A, STAR_B, STAR_C = "#0072B2", "#D55E00", "#CC79A7"
+MODEL, ACCENT, DATA, TRUTH = "#009E73", "#E69F00", "#8C8C8C", "#111111"
+WAVELENGTH, VELOCITY = "Wavelength (Å)", "Velocity (km/s)"
+TEXT = "11px"
+
+
+class Chart:
+    """A Bokeh figure with named layers. ``follow`` is a chart whose x axis this one shares.
+
+    With ``x=None`` the x axis is hidden, as in the upper panels of a stack.
+    """
+
+    def __init__(
+        self, x: str | None, y: str, *, height: int = 160, title: str = "", follow: "Chart | None" = None, **options: Any
+    ) -> None:
+        settings: dict[str, Any] = {
+            "x_range": follow.figure.x_range if follow else DataRange1d(range_padding=0.02),
+            "tools": "xpan,box_zoom,xwheel_zoom,reset,save",
+            "sizing_mode": "stretch_width",
+            "min_border_left": 58,
+        }
+        self.figure: Any = figure(height=height, title=title or None, y_axis_label=y, x_axis_label=x, **settings | options)
+        plot = self.figure
+        plot.toolbar.logo, plot.toolbar.autohide, plot.toolbar_inner, plot.toolbar_location = None, True, True, "above"
+        plot.xaxis.visible, plot.grid.grid_line_alpha = x is not None, 0.4
+        plot.axis.update(axis_label_text_font_style="normal", axis_label_text_font_size=TEXT, major_label_text_font_size="10px")
+        if options.get("y_axis_type") != "log":
+            plot.yaxis.ticker.desired_num_ticks = 4
+        if title:
+            plot.title.update(text_font_size="12px", text_font_style="normal")
+        self.sources: dict[str, Any] = {}
+        self.renderers: dict[str, Any] = {}
+        self.rules: dict[str, Span] = {}
+        self._legend: Any = None
+        self._extents: dict[str, tuple[float, float]] = {}
+
+    def layer(self, name: str, glyph: str, columns: dict[str, str], label: str = "", **style: Any) -> "Chart":
+        """Add any Bokeh glyph. ``columns`` maps its arguments to the columns that `show` fills, in order."""
+        self.sources[name] = ColumnDataSource({column: [] for column in columns.values()}, name=name)
+        self.renderers[name] = getattr(self.figure, glyph)(**columns, source=self.sources[name], **style)
+        if label:
+            if self._legend is None:  # above the axes, where it covers no data
+                self._legend = Legend(orientation="horizontal", location="left", click_policy="hide", label_text_font_size=TEXT)
+                self._legend.update(border_line_color=None, padding=0, margin=1, spacing=12, glyph_height=14, label_height=14)
+                self.figure.add_layout(self._legend, "above")
+            self._legend.items.append(LegendItem(label=label, renderers=[self.renderers[name]]))
+        return self
+
+    def line(self, name: str, color: str, label: str = "", *, width: float = 1.2, **style: Any) -> "Chart":
+        """Add a curve, filled with (x, y)."""
+        return self.layer(name, "line", {"x": "x", "y": "y"}, label, color=color, line_width=width, **style)
+
+    def truth(self, name: str = "truth", label: str = "truth", color: str = TRUTH) -> "Chart":
+        """Add the dashed curve that always stands for a simulation's input."""
+        return self.line(name, color, label, width=1, line_dash=[4, 3])
+
+    def points(self, name: str, color: str, label: str = "", *, size: float = 8, **style: Any) -> "Chart":
+        """Add markers, filled with (x, y)."""
+        return self.layer(name, "scatter", {"x": "x", "y": "y"}, label, color=color, size=size, **style)
+
+    def bars(self, name: str, color: str) -> "Chart":
+        """Add vertical error bars, filled with (x, low, high)."""
+        return self.layer(name, "segment", {"x0": "x", "y0": "low", "x1": "x", "y1": "high"}, color=color)
+
+    def rule(self, name: str, color: str = TRUTH, *, at: float | None = None, vertical: bool = True, dash: str = "dotted") -> "Chart":
+        """Add a straight line across the axes, which `show` moves to a number."""
+        self.rules[name] = Span(dimension="height" if vertical else "width", line_color=color, line_dash=dash, line_width=1.5)
+        self.figure.add_layout(self.rules[name])
+        self.show(**{name: at})
+        return self
+
+    def show(self, **layers: tuple[ArrayLike, ...] | float | None) -> None:
+        """Replace the data of the named layers. None empties one."""
+        for name, content in layers.items():
+            if name in self.rules:
+                self.rules[name].update(location=content or 0.0, visible=content is not None)
+                continue
+            source = self.sources[name]
+            parts: Any = [[]] * len(source.data) if content is None else content
+            source.data = {column: _sendable(part) for column, part in zip(source.data, parts, strict=True)}
+
+    def frame(self, *, x: tuple[float, float] | None = None, y: tuple[float, float] | None = None) -> None:
+        """Set an axis range. Repeating the last range does nothing, so the reader's zoom survives an update."""
+        for axis, extent in (("x", x), ("y", y)):
+            if extent is not None and self._extents.get(axis) != (ends := (float(extent[0]), float(extent[1]))):
+                self._extents[axis], scale = ends, getattr(self.figure, f"{axis}_range")
+                scale.update(start=ends[0], end=ends[1])
+                if isinstance(scale, Range1d):
+                    scale.update(reset_start=ends[0], reset_end=ends[1])
+
+    def retitle(self, text: str) -> None:
+        """Change the title. Dollar signs and backslashes are parted, so that a file name is not typeset as TeX."""
+        self.figure.title.text = text.replace("$", "$\u200b").replace("\\", "\\\u200b")
+
+
+def _sendable(values: ArrayLike) -> Any:
+    array = np.asarray(values)
+    return array.tolist() if array.dtype.kind in "UO" else np.array(array, dtype=float)
+
+
+def fixed() -> Range1d:
+    """An axis range that only `Chart.frame` and the reader change."""
+    return Range1d(1, 2)
+
+
+def stack(*parts: Any) -> Any:
+    """Charts or layouts, one above the other."""
+    return column([getattr(part, "figure", part) for part in parts], sizing_mode="stretch_width")
+
+
+def beside(*parts: Any) -> Any:
+    """Charts or layouts, side by side."""
+    return row([getattr(part, "figure", part) for part in parts], sizing_mode="stretch_width")

@@ -1,0 +1,1 @@
+"""The steps behind `disentangle_nb.pipeline`. Import them from there."""

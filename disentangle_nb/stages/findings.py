@@ -1,0 +1,137 @@
+"""What either method has found, and its assembly into a `Result`."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..core import LinearProblem, Solution, smoothing_by_likelihood
+from ..core.types import Array
+from ..prepared import ORDER, Prepared
+from ..result import Estimate, Result, Solve, Verdict, plain
+from ..stars import Star
+
+# An unseen companion is held toward zero this much harder than star A, which then keeps the broad
+# features that the velocities cannot assign to either.
+UNSEEN_RIDGE = 100.0
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Findings:
+    """Velocities and parameters, before the spectra are solved for.
+
+    ``velocities`` and ``errors`` are shaped (2, epochs used). If no second spectrum is ``seen``,
+    B's row and ``formal_mass_ratio`` only serve to show that nothing is there.
+    """
+
+    verdict: Verdict
+    velocities: Array
+    errors: Array
+    formal_mass_ratio: float
+    seen: bool
+    mass_ratio: Estimate = field(default_factory=Estimate)
+    systemic_velocity: Estimate = field(default_factory=Estimate)
+    light_ratio: Estimate = field(default_factory=Estimate)
+    stars: tuple[Star, ...] = ()
+    ambiguous: tuple[int, ...] = ()
+    profile: Array = field(default_factory=lambda: np.zeros((0, 2)))
+    limits: Array = field(default_factory=lambda: np.zeros((0, 3)))
+    limit_covers: dict[str, list[float]] | None = None
+    evidence: dict[str, float] = field(default_factory=dict)
+    false_alarm_probability: float | None = None
+    warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+
+def rest_frame_spectra(prepared: Prepared, solution: Solution, shares: tuple[float, ...]) -> pd.DataFrame:
+    """The components on one wavelength axis, each on a continuum of 1; NaN where under two epochs see it."""
+    size, first = solution.spectra.shape[1], int(solution.origin.min())
+    columns = {"wavelength": prepared.grid.section(first, size + int(np.ptp(solution.origin))).wavelength}
+    for name, spectrum, error, seen, origin, share in zip(
+        "abc", solution.spectra, solution.errors, solution.seen, solution.origin, shares, strict=False
+    ):
+        for column, values in ((name, 1 + spectrum / share), (f"{name}_err", error / share)):
+            columns[column] = np.full(columns["wavelength"].size, np.nan)
+            columns[column][origin - first : origin - first + size] = np.where(seen, values, np.nan)
+    table = pd.DataFrame(columns)
+    rows = np.flatnonzero(table.iloc[:, 1:].notna().any(axis=1))
+    return table.iloc[rows[0] : rows[-1] + 1].reset_index(drop=True) if rows.size else table
+
+
+def penalties(problem: LinearProblem, seen: bool) -> tuple[Array, Array]:
+    """Each star's smoothing and ridge, by marginal likelihood. An unseen B is smoothed as A is, to show its noise."""
+    chosen, ridge = smoothing_by_likelihood(problem)
+    if not seen:
+        chosen[1], ridge[1] = chosen[0], max(1.0, UNSEEN_RIDGE * ridge[0])
+    return chosen, ridge
+
+
+def _epochs(prepared: Prepared, found: Findings) -> pd.DataFrame:
+    table = pd.DataFrame({"source": prepared.sources, "time": np.array(prepared.times, dtype=float)})
+    for star, name in enumerate(("v_a", "v_b")):
+        for column, values in ((name, found.velocities), (f"{name}_err", found.errors)):
+            table[column] = np.nan
+            if star == 0 or found.seen:
+                table.loc[prepared.used, column] = values[star]
+    return table.assign(used=table.index.isin(prepared.used), ambiguous=table.index.isin(prepared.used[list(found.ambiguous)]))
+
+
+def conclude(
+    prepared: Prepared,
+    found: Findings,
+    settings: dict[str, Any],
+    *,
+    smoothing: float | None = None,
+    ridge: float | None = None,
+    order: int = ORDER,
+) -> Result:
+    """Solve for the spectra, with no template in them, and gather everything into a `Result`."""
+    problem = prepared.problem(*found.velocities, order=order)
+    if ridge is None or smoothing is None:
+        chosen, pull = penalties(problem, found.seen)
+        solution = problem.solve(chosen if smoothing is None else smoothing, ridge=pull)
+    else:
+        solution = problem.solve(smoothing, ridge=ridge)
+    ratio = found.light_ratio.value
+    shares = (1 / (1 + ratio), ratio / (1 + ratio)) if ratio else (1.0, 1.0)
+    limit = float(found.limits[:, 2].max()) if found.limits.size else 1.0
+    labels = [(name, star.teff, star.logg, star.metallicity, star.vsini) for name, star in zip("AB", found.stars, strict=False)]
+    return Result(
+        verdict=found.verdict,
+        mass_ratio=found.mass_ratio,
+        systemic_velocity=found.systemic_velocity,
+        light_ratio=found.light_ratio,
+        light_ratio_limit=limit if limit < 1 else None,
+        light_ratio_limit_covers=found.limit_covers,
+        false_alarm_probability=found.false_alarm_probability,
+        epochs=_epochs(prepared, found),
+        spectra=rest_frame_spectra(prepared, solution, shares),
+        stars=pd.DataFrame(labels, columns=["star", "teff", "logg", "metallicity", "vsini"]),
+        mass_ratio_profile=pd.DataFrame(found.profile, columns=["mass_ratio", "delta_chi2"]),
+        light_ratio_limits=pd.DataFrame(found.limits, columns=["teff", "vsini", "limit"]),
+        evidence=found.evidence,
+        warnings=(*prepared.warnings, *found.warnings),
+        notes=(*prepared.notes, *found.notes),
+        settings=plain(
+            {
+                **settings,
+                "window": prepared.window,
+                "mask": prepared.masks,
+                "resolution": prepared.resolution,
+                "medium": prepared.medium,
+                "median_width": prepared.median_width * prepared.grid.pixel_velocity,
+                "smoothing": solution.smoothing,
+            }
+        ),
+        solve=Solve(
+            v_a=found.velocities[0],
+            v_b=found.velocities[1],
+            mass_ratio=found.formal_mass_ratio,
+            smoothing=tuple(plain(solution.smoothing)),
+            ridge=tuple(plain(solution.ridge)),
+            order=order,
+            shares=shares,
+        ),
+        prepared=prepared,
+    )

@@ -1,0 +1,104 @@
+"""Choosing the wavelength range, pixel size and resolution when the user does not."""
+
+import numpy as np
+
+from ..core import LogGrid
+from ..core.doppler import C
+from ..core.types import InputError
+from ..observations import MIN_PIXELS, Epoch
+from ..stars.library import BUNDLED
+
+PIXELS_PER_ELEMENT = 3.0  # assumed where the resolution is unknown; finer data are binned to about this
+OVERSAMPLED = 1.3  # binning by less than this saves little and correlates the noise
+MAX_CHOSEN_PIXELS = 12_000  # keeps a fit to seconds
+MAX_CHOSEN_SPAN = 0.42  # in ln λ, 4000-6000 Å: one light ratio does not hold over more
+BEST_CENTRE = 4900.0  # Å: metal lines for cool stars, Hβ and Hγ for hot ones, and no telluric bands
+TELLURIC = [(6270, 6320), (6860, 7400), (7580, 7720), (8120, 8380), (8920, 9900)]  # Å: O₂ and H₂O
+
+
+def coverage(epoch: Epoch) -> tuple[float, float]:
+    """The first and last wavelength with a flux."""
+    low, high = epoch.wavelength[np.isfinite(epoch.flux)][[0, -1]]
+    return float(low), float(high)
+
+
+def common_range(epochs: list[Epoch], window: tuple[float, float] | None) -> tuple[float, float]:
+    """The part of ``window`` that any epoch covers or, with no window, the range that all of them cover."""
+    lows, highs = np.array([coverage(epoch) for epoch in epochs]).T
+    if window is None:
+        blue, red = highs.argmin(), lows.argmax()
+        if lows[red] >= highs[blue]:
+            raise InputError(
+                f"{epochs[blue].source} covers {lows[blue]:.0f}-{highs[blue]:.0f} Å and {epochs[red].source} "
+                f"{lows[red]:.0f}-{highs[red]:.0f} Å, so the epochs do not overlap in wavelength. "
+                "Check their units, or leave one of them out."
+            )
+        return lows[red], highs[blue]
+    for epoch, low, high in zip(epochs, lows, highs, strict=True):
+        if high <= window[0] or low >= window[1]:
+            raise InputError(
+                f"{epoch.source} covers {low:.0f}-{high:.0f} Å, outside the window {window[0]:g}-{window[1]:g} Å. "
+                "Choose another window or leave the file out."
+            )
+    return max(window[0], lows.min()), min(window[1], highs.max())
+
+
+def native_step(epochs: list[Epoch], low: float, high: float) -> float:
+    """The typical pixel in ln λ between two wavelengths."""
+    steps = []
+    for epoch in epochs:
+        first, last = np.searchsorted(epoch.wavelength, [low, high])
+        steps.append(np.median(np.diff(np.log(epoch.wavelength[max(first - 1, 0) : last + 1]))))
+    return float(np.median(steps))
+
+
+def best_part(low: float, high: float, step: float) -> tuple[float, float]:
+    """The stretch of a long range with the most wavelengths that have templates and no telluric bands."""
+    span = min(MAX_CHOSEN_SPAN, MAX_CHOSEN_PIXELS * step)
+    for start, end in BUNDLED.bands:  # do not let a margin without templates spoil a range that has them
+        if min(high, end) - max(low, start) > 0.5 * (high - low):
+            low, high = max(low, start), min(high, end)
+    if np.log(high / low) <= span:
+        return low, high
+    starts = np.linspace(np.log(low), np.log(high) - span, 200)
+    samples = np.exp(starts[:, None] + np.linspace(0, span, 100))
+    telluric = np.any([(samples > start) & (samples < end) for start, end in TELLURIC], axis=0)
+    merit = (2.0 * BUNDLED.covered(samples) - telluric).mean(axis=1)
+    start = starts[np.argmax(merit - 0.05 * np.abs(starts + span / 2 - np.log(BEST_CENTRE)))]
+    return float(np.exp(start)), float(np.exp(start + span))
+
+
+def choose_grid(
+    epochs: list[Epoch], window: tuple[float, float] | None, resolution: float | None
+) -> tuple[LogGrid, float, list[str]]:
+    """The grid and the resolution to work at, and notes on whatever was chosen rather than given."""
+
+    def working_step(low: float, high: float) -> float:
+        native = native_step(epochs, low, high)
+        enough = 1 / (PIXELS_PER_ELEMENT * resolution) if resolution else native
+        return enough if enough > OVERSAMPLED * native else native
+
+    notes = []
+    low, high = shared = common_range(epochs, window)
+    if window is None:
+        low, high = best_part(low, high, working_step(low, high))
+        reason = "all that the epochs share"
+        if (low, high) != shared:
+            reason = f"the most useful part of the {shared[0]:.0f}-{shared[1]:.0f} Å that the epochs share"
+        notes.append(f"No window was given, so {low:.0f}-{high:.0f} Å is used: {reason}.")
+    step = working_step(low, high)
+    # Starting on one of the data's own pixels spares epochs on a shared ln λ grid any interpolation.
+    low = min(e.wavelength[min(np.searchsorted(e.wavelength, low * (1 - 1e-12)), e.wavelength.size - 1)] for e in epochs)
+    grid = LogGrid.spanning(low, max(high, low), step)
+    if grid.size < MIN_PIXELS:
+        raise InputError(
+            f"Only {grid.size} pixels lie in {low:.1f}-{high:.1f} Å, and a fit needs at least {MIN_PIXELS}. "
+            "Choose a wider window, or leave out the epochs that narrow it."
+        )
+    if resolution is None:
+        resolution = 1 / (PIXELS_PER_ELEMENT * step)
+        notes.append(
+            f"No resolution was given, so R = {resolution:,.0f} is assumed: {PIXELS_PER_ELEMENT:.0f} pixels of "
+            f"{C * step:.1f} km/s. Any further instrumental width counts as rotation."
+        )
+    return grid, float(resolution), notes

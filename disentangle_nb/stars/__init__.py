@@ -1,0 +1,8 @@
+"""Model stars: their spectra, isochrones and simulated binaries."""
+
+from .isochrones import Isochrone
+from .simulation import Truth, simulate
+from .star import Star
+from .templates import spectrum
+
+__all__ = ["Isochrone", "Star", "Truth", "simulate", "spectrum"]

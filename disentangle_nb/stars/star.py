@@ -1,0 +1,27 @@
+"""The labels that pick out one star's spectrum."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..core.types import InputError
+
+# The bundled spectra have lines that are too strong for their label: this one matches the Sun.
+SUN_LIKE = -0.4
+
+
+@dataclass(frozen=True)
+class Star:
+    """Effective temperature (K), log g (cgs), v sin i (km/s) and the templates' [Fe/H] label."""
+
+    teff: float
+    logg: float = 4.5
+    vsini: float = field(default=10.0, kw_only=True)
+    metallicity: float = field(default=SUN_LIKE, kw_only=True)
+
+    def __post_init__(self) -> None:
+        if not (np.isfinite([self.teff, self.logg, self.vsini, self.metallicity]).all() and self.teff > 0 <= self.vsini):
+            raise InputError(f"{self!r} needs finite labels, a positive Teff and a v sin i of 0 or more.")
+
+    def __str__(self) -> str:
+        return f"{self.teff:,.0f} K, log g {self.logg:.1f}, v sin i {self.vsini:.0f} km/s"

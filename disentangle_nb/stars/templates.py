@@ -1,0 +1,72 @@
+"""Library spectra as one instrument would record them."""
+
+from functools import lru_cache
+
+import numpy as np
+from scipy import fft
+
+from ..core import LogGrid, continuum, vacuum_to_air
+from ..core.broadening import frequencies, instrument, rotation
+from ..core.doppler import C, log_shift
+from ..core.types import Array, Medium
+from .library import BUNDLED
+from .star import Star
+
+FINE_STEP = 5.0  # km/s: a library spectrum is sampled at least this finely before it is blurred
+EDGE = 700.0  # km/s rendered beyond each end, so that broadening does not wrap around
+MIN_LEVEL = 0.02  # of the true continuum: the emulators can reach zero in the blue of the coolest stars
+
+
+class Spectrograph:
+    """Renders stars on one ln λ grid, at one resolution and in one medium."""
+
+    def __init__(self, grid: LogGrid, resolution: float, medium: Medium) -> None:
+        self.grid, self.medium = grid, medium
+        self._edge = int((EDGE + 2 * C / resolution) / grid.pixel_velocity) + 1
+        self._size = fft.next_fast_len(grid.size + 2 * self._edge, real=True)
+        factor = fft.next_fast_len(int(np.ceil(grid.pixel_velocity / FINE_STEP)), real=True)
+        self._fine = LogGrid(grid.start - self._edge * grid.step, grid.step / factor, self._size * factor).wavelength
+        if medium == "vacuum":
+            self._fine = vacuum_to_air(self._fine)
+        self._frequency = frequencies(self._size, grid.pixel_velocity)
+        # The library is blurred already, so only the rest of the instrument's width is added.
+        rest = max(resolution**-2 - BUNDLED.resolution**-2, 1e-18) ** -0.5
+        self._kernel = instrument(self._frequency, rest) / factor
+
+    def _transform(self, star: Star, velocity: float) -> Array:
+        flux = BUNDLED.flux(star, self._fine * np.exp(-log_shift(velocity)))
+        return fft.rfft(flux)[: self._kernel.size] * self._kernel
+
+    def _on_grid(self, transform: Array, vsini: float) -> Array:
+        turned = transform * rotation(self._frequency, vsini)[0] if vsini else transform
+        return fft.irfft(turned, self._size)[self._edge : self._edge + self.grid.size]
+
+    def observe(self, star: Star, *, velocity: float = 0.0) -> Array:
+        """The star's spectrum, with its true continuum at 1."""
+        return self._on_grid(self._transform(star, velocity), star.vsini)
+
+    def template(self, star: Star, median_width: int, *, rotate: bool = True) -> Array:
+        """The star at rest, normalised as the data are and less 1.
+
+        With ``rotate=False`` the lines are left narrow, for a fit to broaden, while the running
+        median is still that of the rotating star.
+        """
+        transform = self._transform(star, 0.0)
+        turned = self._on_grid(transform, star.vsini)
+        level = np.maximum(continuum(turned, median_width), MIN_LEVEL)
+        return (turned if rotate else self._on_grid(transform, 0.0)) / level - 1
+
+
+@lru_cache(maxsize=8)
+def spectrograph(grid: LogGrid, resolution: float, medium: Medium) -> Spectrograph:
+    """A shared `Spectrograph`."""
+    return Spectrograph(grid, resolution, medium)
+
+
+def spectrum(star: Star, grid: LogGrid, *, resolution: float, velocity: float = 0.0, medium: Medium = "air") -> Array:
+    """A star's bundled spectrum on ``grid``, with its true continuum at 1.
+
+    Labels outside the library are moved to its edge. Where it has no wavelengths the result is NaN.
+    """
+    flux = spectrograph(grid, resolution, medium).observe(star, velocity=velocity)
+    return np.where(BUNDLED.covered(grid.wavelength), flux, np.nan)

@@ -1,0 +1,119 @@
+"""`Result.to_dict` as text for a terminal and as HTML for a notebook."""
+
+import math
+import textwrap
+from collections.abc import Iterable, Sequence
+from html import escape
+from typing import Any
+
+MEANINGS = {
+    "SB2": "two stars are seen, moving against each other",
+    "SB1": "one moving star is seen, and no companion",
+    "constant": "the lines do not move",
+    "undetermined": "the data do not settle whether two stars are moving",
+}
+WIDTH = 100
+
+
+def _decimals(error: float) -> int:
+    """Enough to show two digits of an error."""
+    return min(max(1 - math.floor(math.log10(error)), 0), 6) if error > 0 else 3
+
+
+def estimate_text(value: float | None, low: float | None, high: float | None) -> str:
+    """A value with its interval, such as "0.860 +0.012 −0.010"."""
+    if value is None:
+        return "unknown" if low is None else f"above {low:.2g}"
+    if low is None or high is None:
+        return f"{value:.3g}" if low is None else f"{value:.3g} (above {low:.2g})"
+    digits = _decimals(max(high - value, value - low))
+    return f"{value:.{digits}f} +{high - value:.{digits}f} −{value - low:.{digits}f}"
+
+
+def printable(text: object) -> str:
+    """Text with its control characters written out, so that a file name cannot steer a terminal."""
+    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in str(text))
+
+
+def _velocity(value: float | None, error: float | None) -> str:
+    if value is None:
+        return "–"
+    return f"{value:.1f}" if error is None else f"{value:.{_decimals(error)}f} ± {error:.{_decimals(error)}f}"
+
+
+def _headline(fit: dict[str, Any]) -> str:
+    return f"{fit['verdict']}: {MEANINGS[fit['verdict']]}" + (" (simulated data)" if fit["simulated"] else "")
+
+
+def _facts(fit: dict[str, Any]) -> list[tuple[str, str]]:
+    speed = estimate_text(**fit["systemic_velocity"])
+    rows = [
+        ("Mass ratio M_B/M_A", estimate_text(**fit["mass_ratio"])),
+        ("Systemic velocity", speed if speed == "unknown" else f"{speed} km/s"),
+        ("Light ratio F_B/F_A", estimate_text(**fit["light_ratio"])),
+    ]
+    if covers := fit["light_ratio_limit_covers"]:
+        limit = "no limit" if fit["light_ratio_limit"] is None else f"below {fit['light_ratio_limit']:.2g} (95%)"
+        scope = "{:,.0f}-{:,.0f} K and v sin i {:.0f}-{:.0f} km/s".format(*covers["teff"], *covers["vsini"])
+        rows[2] = (rows[2][0], f"{limit} for companions of {scope}")
+    if fit["false_alarm_probability"] is not None:
+        rows.append(("False-alarm probability", f"{fit['false_alarm_probability']:.2g}"))
+    rows += [
+        (f"Template for {star['star']}", f"{star['teff']:,.0f} K, log g {star['logg']:.1f}, v sin i {star['vsini']:.0f} km/s")
+        for star in fit["stars"]
+    ]
+    setup = "{method} method, {window[0]:.0f}-{window[1]:.0f} Å in {medium}, R = {resolution:,.0f}"
+    return [*rows, ("Fit", setup.format(**fit["settings"]))]
+
+
+def _epoch_table(fit: dict[str, Any]) -> list[list[str]]:
+    table = [["Epoch", "Time (d)", "v_A (km/s)", "v_B (km/s)", ""]]
+    for row in fit["epochs"]:
+        time = "" if row["time"] is None else f"{row['time']:.4f}"
+        remark = "left out" if not row["used"] else "A and B may be swapped" if row["ambiguous"] else ""
+        table.append([row["source"], time, *(_velocity(row[v], row[f"{v}_err"]) for v in ("v_a", "v_b")), remark])
+    filled = [column for column in zip(*table, strict=True) if any(cell not in ("", "–") for cell in column[1:])]
+    return [list(row) for row in zip(*filled, strict=True)]
+
+
+def aligned(rows: Iterable[Sequence[str]], *, right_from: int = 1) -> list[str]:
+    """Rows of cells as lines of text in columns."""
+    cells = [[printable(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    pad = [str.ljust if index < right_from else str.rjust for index in range(len(widths))]
+    return ["  " + "   ".join(map(lambda f, cell, width: f(cell, width), pad, row, widths)).rstrip() for row in cells]
+
+
+def remark(label: str, text: str) -> str:
+    """A note or warning, wrapped for a terminal."""
+    return textwrap.fill(f"{label}: {printable(text)}", WIDTH, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False)
+
+
+def as_text(fit: dict[str, Any], *, warnings: bool = True) -> str:
+    """The summary as plain text."""
+    remarks = [remark("Note", note) for note in fit["notes"]]
+    remarks += [remark("Warning", warning) for warning in fit["warnings"] if warnings]
+    blocks = [[_headline(fit)], aligned(_facts(fit), right_from=2), aligned(_epoch_table(fit)), remarks]
+    return "\n\n".join("\n".join(block) for block in blocks if block)
+
+
+def html_table(rows: Iterable[Sequence[object]], *, header: bool = True) -> str:
+    """A table whose cells stay text, whatever they hold."""
+    lines = []
+    for index, row in enumerate(rows):
+        tag = "th" if header and index == 0 else "td"
+        cells = (f'<{tag} style="text-align:left;padding:1px 10px">{escape(str(cell))}</{tag}>' for cell in row)
+        lines.append(f"<tr>{''.join(cells)}</tr>")
+    return f'<table class="tex2jax_ignore mathjax_ignore" style="margin:0">{"".join(lines)}</table>'
+
+
+def as_html(fit: dict[str, Any]) -> str:
+    """The summary as an HTML fragment."""
+    tables = html_table(_facts(fit), header=False) + html_table(_epoch_table(fit))
+    remarks = [f"<p><b>⚠ Warning:</b> {escape(warning)}</p>" for warning in fit["warnings"]]
+    remarks += [f'<p style="opacity:.75">Note: {escape(note)}</p>' for note in fit["notes"]]
+    return (
+        f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{escape(_headline(fit))}</b></p>'
+        f'<div style="display:flex;flex-wrap:wrap;gap:1em 2em;align-items:start;margin-bottom:.7em">{tables}</div>'
+        f"{''.join(remarks)}</div>"
+    )
