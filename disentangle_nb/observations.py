@@ -70,7 +70,9 @@ def make_epoch(source: str, wavelength: Any, flux: Any, error: Any = None, time:
         sizes = ", ".join(f"{name} {'×'.join(map(str, column.shape)) or 1}" for name, column in columns.items())
         raise InputError(f"{source} has mismatched lengths ({sizes}). Give one value of each per pixel.")
     if columns["flux"].size > MAX_PIXELS:
-        raise InputError(f"{source} has {columns['flux'].size:,} pixels, over the limit of {MAX_PIXELS:,}. Cut it to a window.")
+        raise InputError(
+            f"{source} has {columns['flux'].size:,} pixels, over the limit of {MAX_PIXELS:,}. Cut it to a window."
+        )
     known = np.isfinite(columns["wavelength"]) & (columns["wavelength"] > 0)
     axis, pixel = np.unique(columns["wavelength"][known], return_inverse=True)
     if axis.size < MIN_PIXELS:
@@ -108,7 +110,10 @@ class Observations:
         if not self.epochs:
             raise InputError("There are no spectra. Give at least two epochs of one object.")
         if len(self.epochs) > MAX_EPOCHS:
-            raise InputError(f"{len(self.epochs):,} epochs is over the limit of {MAX_EPOCHS}. Choose the best, or co-add each night's.")
+            raise InputError(
+                f"{len(self.epochs):,} epochs is over the limit of {MAX_EPOCHS}. Choose the best, or co-add each "
+                "night's."
+            )
         if self.medium not in ("air", "vacuum"):
             raise InputError(f"The medium must be 'air' or 'vacuum', not {self.medium!r}.")
         check_resolution(self.resolution)

@@ -108,7 +108,9 @@ def disentangle(
             found = replace(found, false_alarm_probability=chance)
         settings = {"method": method, "templates": bool(found.stars), "jackknife": jackknife}
         if method == "default":
-            return conclude(prepared, with_jackknife(models, found) if jackknife else found, settings, smoothing=smoothing)
+            return conclude(
+                prepared, with_jackknife(models, found) if jackknife else found, settings, smoothing=smoothing
+            )
 
         first = guess(prepared) if found.stars else guess_by_tiravel(prepared)
         with progress_bar("Simplex", MAX_STEPS, progress) as bar:

@@ -59,7 +59,10 @@ def _facts(fit: dict[str, Any]) -> list[tuple[str, str]]:
     if fit["false_alarm_probability"] is not None:
         rows.append(("False-alarm probability", f"{fit['false_alarm_probability']:.2g}"))
     rows += [
-        (f"Template for {star['star']}", f"{star['teff']:,.0f} K, log g {star['logg']:.1f}, v sin i {star['vsini']:.0f} km/s")
+        (
+            f"Template for {star['star']}",
+            f"{star['teff']:,.0f} K, log g {star['logg']:.1f}, v sin i {star['vsini']:.0f} km/s",
+        )
         for star in fit["stars"]
     ]
     setup = "{method} method, {window[0]:.0f}-{window[1]:.0f} Å in {medium}, R = {resolution:,.0f}"
@@ -86,7 +89,9 @@ def aligned(rows: Iterable[Sequence[str]], *, right_from: int = 1) -> list[str]:
 
 def remark(label: str, text: str) -> str:
     """A note or warning, wrapped for a terminal."""
-    return textwrap.fill(f"{label}: {printable(text)}", WIDTH, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False)
+    return textwrap.fill(
+        f"{label}: {printable(text)}", WIDTH, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
+    )
 
 
 def as_text(fit: dict[str, Any], *, warnings: bool = True) -> str:

@@ -12,7 +12,9 @@ from .options import FITTING, READING, add_fitting, add_reading, keywords
 def add_to(commands: Any) -> None:
     """Declare the command."""
     parser = commands.add_parser("fit", help="disentangle the spectra of one object")
-    parser.add_argument("files", nargs="+", metavar="FILES", help="spectra, a folder of them, or a table of files and times")
+    parser.add_argument(
+        "files", nargs="+", metavar="FILES", help="spectra, a folder of them, or a table of files and times"
+    )
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
     add_reading(parser)
     add_fitting(parser)
@@ -23,7 +25,11 @@ def run(options: argparse.Namespace) -> None:
     """Fit, and print the result."""
     result = disentangle(read(options.files, **keywords(options, READING)), **keywords(options, FITTING))
     fit = result.to_dict()
-    print(json.dumps(fit, indent=2, allow_nan=False) if options.json else summary.as_text(fit, warnings=False), flush=True)
-    remarks = [("Note", note) for note in result.notes if options.json] + [("Warning", text) for text in result.warnings]
+    print(
+        json.dumps(fit, indent=2, allow_nan=False) if options.json else summary.as_text(fit, warnings=False), flush=True
+    )
+    remarks = [("Note", note) for note in result.notes if options.json] + [
+        ("Warning", text) for text in result.warnings
+    ]
     for label, text in remarks:
         print(summary.remark(label, text), file=sys.stderr)

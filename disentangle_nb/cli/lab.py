@@ -14,9 +14,13 @@ FIRST = "00_quickstart.ipynb"
 def add_to(commands: Any) -> None:
     """Declare the command."""
     parser = commands.add_parser(
-        "lab", help="copy the notebooks to a folder and open JupyterLab", epilog="Other options, such as --port=8889, go to JupyterLab."
+        "lab",
+        help="copy the notebooks to a folder and open JupyterLab",
+        epilog="Other options, such as --port=8889, go to JupyterLab.",
     )
-    parser.add_argument("folder", nargs="?", type=Path, default=Path("disentangle-notebooks"), help="default: %(default)s")
+    parser.add_argument(
+        "folder", nargs="?", type=Path, default=Path("disentangle-notebooks"), help="default: %(default)s"
+    )
     parser.add_argument("--copy-only", action="store_true", help="do not open JupyterLab")
     parser.set_defaults(run=run)
 
@@ -39,7 +43,9 @@ def copy_notebooks(folder: Path) -> list[Path]:
             elif target.read_bytes() != source.read_bytes():
                 kept.append(target)
     except OSError as error:
-        raise InputError(f"Cannot put the notebooks in {folder}: {error.strerror}. Name a folder that you can write to.") from None
+        raise InputError(
+            f"Cannot put the notebooks in {folder}: {error.strerror}. Name a folder that you can write to."
+        ) from None
     return kept
 
 

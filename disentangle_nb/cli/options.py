@@ -7,7 +7,18 @@ from ..io.columns import ROLES, UNITS
 
 PAIR: dict[str, Any] = {"nargs": 2, "type": float, "metavar": ("LOW", "HIGH")}
 READING = ("resolution", "medium", "frame", "unit", "columns")
-FITTING = ("window", "mask", "median_width", "method", "templates", "smoothing", "companion_teff", "companion_vsini", "jackknife", "false_alarm_trials")
+FITTING = (
+    "window",
+    "mask",
+    "median_width",
+    "method",
+    "templates",
+    "smoothing",
+    "companion_teff",
+    "companion_vsini",
+    "jackknife",
+    "false_alarm_trials",
+)
 
 
 def add_reading(parser: argparse.ArgumentParser) -> None:
@@ -17,7 +28,13 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
     add("--medium", choices=("air", "vacuum"), help="medium of the files' wavelengths")
     add("--frame", choices=("barycentric", "topocentric"), help="frame of the files' wavelengths")
     add("--unit", choices=tuple(UNITS), help="unit of the files' wavelengths")
-    add("--columns", nargs="+", choices=tuple(ROLES), metavar="ROLE", help=f"each text column's role: {', '.join(ROLES)}")
+    add(
+        "--columns",
+        nargs="+",
+        choices=tuple(ROLES),
+        metavar="ROLE",
+        help=f"each text column's role: {', '.join(ROLES)}",
+    )
 
 
 def add_fitting(parser: argparse.ArgumentParser) -> None:
@@ -31,7 +48,11 @@ def add_fitting(parser: argparse.ArgumentParser) -> None:
     add("--smoothing", type=float, help="the paper's gamma (default: chosen)")
     add("--companion-teff", **PAIR, help="range in K of the unseen companions that the limit covers")
     add("--companion-vsini", **PAIR, help="their range of v sin i in km/s")
-    add("--jackknife", action=argparse.BooleanOptionalAction, help="leave-one-epoch-out intervals (default with 'paper')")
+    add(
+        "--jackknife",
+        action=argparse.BooleanOptionalAction,
+        help="leave-one-epoch-out intervals (default with 'paper')",
+    )
     add("--false-alarm-trials", type=int, default=0, metavar="N", help="search N companion-free copies of the data")
 
 

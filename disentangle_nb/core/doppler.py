@@ -31,7 +31,9 @@ def true_anomaly(phase: ArrayLike, eccentricity: float) -> Array:
     return 2 * np.arctan2(np.sqrt(1 + eccentricity) * np.sin(half), np.sqrt(1 - eccentricity) * np.cos(half))
 
 
-def orbital_velocity(phase: ArrayLike, semi_amplitude: float, *, eccentricity: float = 0.0, omega: float = 0.0) -> Array:
+def orbital_velocity(
+    phase: ArrayLike, semi_amplitude: float, *, eccentricity: float = 0.0, omega: float = 0.0
+) -> Array:
     """Keplerian velocity (km/s) about the centre of mass; ``omega`` is the argument of periastron in degrees."""
     angle = np.radians(omega)
     return semi_amplitude * (np.cos(true_anomaly(phase, eccentricity) + angle) + eccentricity * np.cos(angle))

@@ -27,7 +27,12 @@ def _quantities(fit: Fit, held: list[int]) -> tuple[Array, Array]:
     unit, a, b = np.eye(model.vector.size), model.index(0, AMPLITUDE), model.index(1, AMPLITUDE)
     motion = model.velocity_slopes()
     slopes = np.vstack(
-        [unit[INVERSE_Q] / (1 + model.inverse_q**2), unit[SYSTEMIC], unit[b] - unit[a], motion @ unit[: motion.shape[1]]]
+        [
+            unit[INVERSE_Q] / (1 + model.inverse_q**2),
+            unit[SYSTEMIC],
+            unit[b] - unit[a],
+            motion @ unit[: motion.shape[1]],
+        ]
     )
     values = [np.arctan(model.inverse_q), model.systemic, model.vector[b] - model.vector[a], *model.velocities.ravel()]
     return np.array(values), slopes @ covariance(fit, held=held) @ slopes.T
@@ -72,7 +77,7 @@ class Mixture:
 
     @classmethod
     def of(cls, best: Fit, points: list[Fit], rivals: list[tuple[Fit, float]], temperature: float) -> "Mixture":
-        """From the `profile` of ``best``, and rival optima with their extra costs. All costs are divided by ``temperature``."""
+        """From the `profile` of ``best``, and rival optima with their extra costs. ``temperature`` divides costs."""
         described = [_quantities(point, [INVERSE_Q]) for point in points]
         means, variances = np.array([d[0] for d in described]).T, np.array([np.diag(d[1]) for d in described]).T
         costs = np.array([point.cost for point in points])
@@ -89,7 +94,10 @@ class Mixture:
             weights = np.append(weights, width * np.exp(-max(extra - cost.min(), 0) / (2 * temperature)))
             along = [np.column_stack(pair) for pair in zip(along, (values, np.diag(spread)), strict=True)]
         return cls(
-            best=_quantities(best, [])[0], weights=weights / weights.sum(), means=along[0], variances=temperature * along[1]
+            best=_quantities(best, [])[0],
+            weights=weights / weights.sum(),
+            means=along[0],
+            variances=temperature * along[1],
         )
 
     def estimate(self, row: int, systematic: float = 0.0, convert: Callable[[Array], Array] = np.asarray) -> Array:

@@ -112,7 +112,9 @@ class Model:
         epochs, lever = self.v_a.size, 1 + self.inverse_q
         own, shared = np.eye(epochs), np.eye(epochs, self.zero_points.size)
         a = np.column_stack([np.zeros((epochs, FIRST_VELOCITY)), own, 0 * shared])
-        b = np.column_stack([np.full(epochs, lever), self.centres - self.v_a, np.zeros(epochs), -self.inverse_q * own, lever * shared])
+        b = np.column_stack(
+            [np.full(epochs, lever), self.centres - self.v_a, np.zeros(epochs), -self.inverse_q * own, lever * shared]
+        )
         return np.vstack([a, b][: len(self.components)])
 
     def prior(self) -> tuple[Array, Array]:
@@ -162,7 +164,7 @@ class Fit:
 
     @cached_property
     def chain(self) -> Array:
-        """Derivatives by `Model.vector` of the shifts, component parameters and correlation, in which `Posterior` works."""
+        """d(shifts, component parameters, correlation)/d(`Model.vector`), since `Posterior` works in those."""
         motion = self.model.velocity_slopes() / (self.step * (C + self.model.velocities.reshape(-1, 1)))
         rest = COUNT * len(self.model.components)
         chain = np.zeros((len(motion) + rest + 1, motion.shape[1] + rest))

@@ -73,7 +73,11 @@ class Pixels:
 
     def fill(self, fit: Fit) -> Fit:
         """The same model with its exact cost, on data that it has filled in."""
-        start = Fit(fit.model, self._data(fit.data.values), self.step) if fit.data.weights is not self._fourier_weights else fit
+        start = (
+            Fit(fit.model, self._data(fit.data.values), self.step)
+            if fit.data.weights is not self._fourier_weights
+            else fit
+        )
         posterior = start.posterior
         back = posterior.phases.conj()
         deviation = posterior.deviation.copy()

@@ -149,7 +149,9 @@ class Posterior:
             hessian[same, same] += 4 * real_products(moved[:, epoch], moved[:, epoch] * self.data.weights[epoch])
 
         for star, slopes in enumerate(mean_slopes):
-            hessian[shifts, blocks[star]] = 4 * real_products((absorbed * self.prior_precision[star]).sum(axis=1), slopes)
+            hessian[shifts, blocks[star]] = 4 * real_products(
+                (absorbed * self.prior_precision[star]).sum(axis=1), slopes
+            )
             hessian[blocks[star], shifts] = hessian[shifts, blocks[star]].T
             for other, others in enumerate(mean_slopes):
                 hessian[blocks[other], blocks[star]] = 4 * real_products(others, self.stiffness[other, star] * slopes)

@@ -27,7 +27,9 @@ class Curves:
     spacing: float
 
     @classmethod
-    def correlate(cls, product: Array, size: int, step: float, *, finer: int = 1, reach: float = MAX_VELOCITY) -> "Curves":
+    def correlate(
+        cls, product: Array, size: int, step: float, *, finer: int = 1, reach: float = MAX_VELOCITY
+    ) -> "Curves":
         """From weight × data × conj(template) in Fourier space: their overlap at each velocity of the template."""
         lags = min(int(reach / (C * step) * finer) + 1, size * finer // 2 - 1)
         overlap = fft.irfft(product, size * finer, norm="forward")
@@ -139,7 +141,9 @@ class Surfaces:
         a, b = log_shift(v_a), log_shift(np.clip(v_b, -2 * MAX_VELOCITY, 2 * MAX_VELOCITY))
         return 2 * (self.both.at(epoch, a - b) - self.a.at(epoch, a) - self.b.at(epoch, b))
 
-    def best_lines(self, inverse_q: Array, systemic: Array, spacing: float, count: int) -> list[tuple[float, float, Array]]:
+    def best_lines(
+        self, inverse_q: Array, systemic: Array, spacing: float, count: int
+    ) -> list[tuple[float, float, Array]]:
         """The best (1/q, systemic velocity, v_A) on a grid, each epoch taking its best place along that line."""
         stride = max(int(spacing / (C * self.a.spacing)), 1)
         total, places = np.zeros((inverse_q.size, systemic.size)), []
@@ -188,7 +192,10 @@ def other_places(fit: Fit) -> tuple[Array, Array]:
             if others.size:
                 there = others[chi2[others].argmin()]
                 places[epoch], costs[epoch] = v_a[there], chi2[there] - chi2[here]
-        if double and (chi2_swapped := np.interp(swapped[epoch], v_a, chi2) - np.interp(present, v_a, chi2)) < costs[epoch]:
+        if (
+            double
+            and (chi2_swapped := np.interp(swapped[epoch], v_a, chi2) - np.interp(present, v_a, chi2)) < costs[epoch]
+        ):
             places[epoch], costs[epoch] = swapped[epoch], chi2_swapped
     return places, costs
 

@@ -24,7 +24,10 @@ def usable(exposures: list[Exposure]) -> tuple[list[Exposure], list[str]]:
     seen: dict[object, str] = {}
     kept, notes = [], []
     for exposure in sorted(exposures, key=lambda exposure: len(exposure.covers)):
-        keys = [*exposure.covers, hash(tuple(part.flux.tobytes() + part.wavelength.tobytes() for part in exposure.segments))]
+        keys = [
+            *exposure.covers,
+            hash(tuple(part.flux.tobytes() + part.wavelength.tobytes() for part in exposure.segments)),
+        ]
         twin = next((seen[key] for key in keys if key in seen), None)
         if twin is None:
             kept.append(exposure)
@@ -49,7 +52,11 @@ def _correction(exposure: Exposure, frame: Frame | None) -> tuple[float, str | N
     """The velocity to apply, and a note or a warning about it."""
     stated = frame or exposure.frame
     if stated is None:
-        return 0.0, "The frame is not stated, and is taken to be barycentric; frame='topocentric' (--frame) overrides that.", None
+        return (
+            0.0,
+            "The frame is not stated, and is taken to be barycentric; frame='topocentric' (--frame) overrides that.",
+            None,
+        )
     if stated in ("barycentric", "heliocentric"):
         return 0.0, None, None
     if exposure.correction is None:
@@ -58,13 +65,23 @@ def _correction(exposure: Exposure, frame: Frame | None) -> tuple[float, str | N
                 f"{exposure.source} lacks the time, position or observatory needed for a barycentric correction. "
                 "Correct its wavelengths yourself, and give frame='barycentric'."
             )
-        return 0.0, None, (
-            "The wavelengths are topocentric, but the header lacks the time, position or observatory needed to correct "
-            "them, so the velocities may be off by up to 30 km/s. Complete the header, or correct them yourself."
+        return (
+            0.0,
+            None,
+            (
+                "The wavelengths are topocentric, but the header lacks the time, position or observatory needed to "
+                "correct them, so the velocities may be off by up to 30 km/s. Complete the header, or correct them "
+                "yourself."
+            ),
         )
     if stated == "rest":
         return exposure.correction, "The pipeline's shift to the star's rest frame is undone.", None
-    return exposure.correction, "The wavelengths are taken to be topocentric and are corrected to the barycentre; frame='barycentric' (--frame) prevents that.", None
+    return (
+        exposure.correction,
+        "The wavelengths are taken to be topocentric and are corrected to the barycentre; frame='barycentric' "
+        "(--frame) prevents that.",
+        None,
+    )
 
 
 def _epoch(exposure: Exposure, own: Medium, wanted: Medium, correction: float) -> Epoch:
@@ -78,7 +95,7 @@ def _epoch(exposure: Exposure, own: Medium, wanted: Medium, correction: float) -
 def _different_stars(exposures: list[Exposure]) -> str | None:
     placed = [exposure for exposure in exposures if exposure.position]
     if len(placed) > 1:
-        ra, dec = np.radians([exposure.position for exposure in placed]).T
+        ra, dec = np.radians(np.array([exposure.position for exposure in placed])).T
         directions = np.array([np.cos(dec) * np.cos(ra), np.cos(dec) * np.sin(ra), np.sin(dec)]).T
         apart = np.degrees(2 * np.arcsin(np.linalg.norm(directions - directions[0], axis=1).clip(max=2) / 2)) * 3600
         # Telescope pointings, unlike catalogue positions, scatter by a minute of arc.
@@ -91,7 +108,9 @@ def _different_stars(exposures: list[Exposure]) -> str | None:
     return None
 
 
-def assemble(exposures: list[Exposure], resolution: float | None, medium: Medium | None, frame: Frame | None) -> Observations:
+def assemble(
+    exposures: list[Exposure], resolution: float | None, medium: Medium | None, frame: Frame | None
+) -> Observations:
     """The observations. ``resolution``, ``medium`` and ``frame`` override what the files say."""
     exposures, dropped = usable(exposures)
     wanted = medium or next((exposure.medium for exposure in exposures if exposure.medium), "air")
@@ -101,9 +120,15 @@ def assemble(exposures: list[Exposure], resolution: float | None, medium: Medium
         epochs.append(_epoch(exposure, medium or exposure.medium or wanted, wanted, correction))
         remarks = [*exposure.notes, note]
         if not (medium or exposure.medium):
-            remarks.append(f"The medium is not stated, and is taken to be {wanted}; medium= (--medium) overrides that. The wrong one costs 83 km/s.")
+            remarks.append(
+                f"The medium is not stated, and is taken to be {wanted}; medium= (--medium) overrides that. The wrong "
+                "one costs 83 km/s."
+            )
         elif exposure.medium not in (None, wanted):
-            remarks.append(f"The file says {exposure.medium}, " + (f"which is overridden with {medium}." if medium else f"and is converted to {wanted}."))
+            remarks.append(
+                f"The file says {exposure.medium}, "
+                + (f"which is overridden with {medium}." if medium else f"and is converted to {wanted}.")
+            )
         elif not medium:
             remarks.append(f"The wavelengths are in {wanted}, going by the file or its format.")
         notes += [(exposure.source, remark) for remark in remarks if remark]
@@ -113,17 +138,22 @@ def assemble(exposures: list[Exposure], resolution: float | None, medium: Medium
     stated = [exposure.resolution for exposure in exposures if exposure.resolution]
     if stated and not resolution:
         resolution = float(np.median(stated))
-        all_notes.append(f"R = {resolution:,.0f} is taken from the files or their format; resolution= (--resolution) overrides that.")
+        all_notes.append(
+            f"R = {resolution:,.0f} is taken from the files or their format; resolution= (--resolution) overrides that."
+        )
     if stated and max(stated) > SAME_RESOLUTION * min(stated):
         all_warnings.append(
-            f"The epochs' resolutions run from {min(stated):,.0f} to {max(stated):,.0f}, and the fit assumes one. Lines that "
-            "change width can pass for a companion. Use one instrument's epochs, or blur them all to the lowest resolution."
+            f"The epochs' resolutions run from {min(stated):,.0f} to {max(stated):,.0f}, and the fit assumes one. "
+            "Lines that change width can pass for a companion. Use one instrument's epochs, or blur them all to the "
+            "lowest resolution."
         )
     if doubt := _different_stars(exposures):
         all_warnings.append(f"{doubt} Check that they are of the same star.")
-    observations = Observations(tuple(epochs), resolution=resolution, medium=wanted, notes=tuple(all_notes), warnings=tuple(all_warnings))
+    observations = Observations(
+        tuple(epochs), resolution=resolution, medium=wanted, notes=tuple(all_notes), warnings=tuple(all_warnings)
+    )
     orders = [span(segment) for exposure in exposures if is_echelle(exposure.segments) for segment in exposure.segments]
     if orders:
-        note = "The echelle orders are divided by their blaze and merged, which also removes the wings of very broad lines."
+        note = "The echelle orders are freed of their blaze and merged, which also removes very broad wings."
         return replace(observations, median_width=MEDIAN_SHARE * float(np.median(orders)), notes=(*all_notes, note))
     return observations

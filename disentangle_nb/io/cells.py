@@ -19,11 +19,18 @@ BYTE_ORDER_MARKS = [
 ]
 DELIMITERS = (";", "\t", "|", ",", " ")
 COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A)|%|!|//|\\)")
-EMPTY = re.compile(r"|-{1,3}|\.{3}|\*+|n/?a|null|none|missing|indef|masked|#n/a|#[a-z/0]+[!?]|[+-]?(nan|inf|infinity)", re.I)
+EMPTY = re.compile(
+    r"|-{1,3}|\.{3}|\*+|n/?a|null|none|missing|indef|masked|#n/a|#[a-z/0]+[!?]|[+-]?(nan|inf|infinity)", re.I
+)
 NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.I | re.A)
-GROUPED = {".": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"), ",": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?")}
+GROUPED = {
+    ".": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
+    ",": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
+}
 BARE_EXPONENT = re.compile(r"(?<=\.\d)(\d*)([+-]\d{3})$")  # Fortran drops the letter to fit three digits
-SPELLINGS = str.maketrans({"−": "-", "D": "e", "d": "e", "\xa0": None, "\u202f": None, "\u2009": None, " ": None, "'": None, "’": None})
+SPELLINGS = str.maketrans(
+    {"−": "-", "D": "e", "d": "e", "\xa0": None, "\u202f": None, "\u2009": None, " ": None, "'": None, "’": None}
+)
 SAMPLE = 300  # lines on which the delimiter and decimal mark are decided
 
 
@@ -99,18 +106,24 @@ def _dialect(lines: list[str], name: str) -> tuple[str, str]:
     for delimiter in DELIMITERS:
         for decimal in ".,":
             rows = [_row(line, delimiter, decimal) for line in sample if delimiter == " " or delimiter in line]
-            scores[delimiter, decimal] = sum(_count(row) / len(row) - row.count(None) / len(row) / 2 for row in rows if _count(row) > 1)
+            scores[delimiter, decimal] = sum(
+                _count(row) / len(row) - row.count(None) / len(row) / 2 for row in rows if _count(row) > 1
+            )
     (delimiter, decimal), best = max(scores.items(), key=lambda item: item[1])
     if best <= 0:
         raise InputError(f"{name} has no rows of two or more numbers. A spectrum needs columns of wavelength and flux.")
-    if scores[delimiter, ","] == best and decimal == "." and any("," in cell for line in sample for cell in split(line, delimiter)):
+    if (
+        scores[delimiter, ","] == best
+        and decimal == "."
+        and any("," in cell for line in sample for cell in split(line, delimiter))
+    ):
         decimal = ","  # 5200,125 alone could be either, but no spectrum has whole wavelengths in the millions
     return delimiter, decimal
 
 
 def read_numbers(text: str, name: str) -> Numbers:
     """Find the table of numbers in a text. Missing cells become NaN."""
-    lines = [(index, line) for index, line in enumerate(text.splitlines(), 1) if line.strip(" \t;,|\"")]
+    lines = [(index, line) for index, line in enumerate(text.splitlines(), 1) if line.strip(' \t;,|"')]
     plain = [line for _, line in lines if not COMMENT.match(line)]
     delimiter, decimal = _dialect(plain, name)
     rows = {index: _row(line, delimiter, decimal) for index, line in lines if not COMMENT.match(line)}
@@ -139,5 +152,7 @@ def read_numbers(text: str, name: str) -> Numbers:
     if short:
         notes.append(f"{len(short)} rows with a missing cell are skipped, the first on line {short[0]}.")
     if after := [index for index in rows if index > last]:
-        notes.append(f"The last {len(after)} lines, from line {after[0]}, are not full rows of numbers and are skipped.")
+        notes.append(
+            f"The last {len(after)} lines, from line {after[0]}, are not full rows of numbers and are skipped."
+        )
     return Numbers(values=np.array(values, dtype=float), preamble=preamble, delimiter=delimiter, notes=notes)

@@ -12,13 +12,15 @@ from .exposure import Segment
 
 # Tried in order on the lower-case name with its punctuation turned into spaces.
 ROLES = {
-    "skip": r"\b(cont|continuum|sky|model|template|fit|blaze|snr|s n|order|pix|pixel|index|row|bin|res|resolution|lsf|wdisp|skip)\b"
+    "skip": r"\b(cont|continuum|sky|model|template|fit|blaze|snr|s n|order|pix|pixel"
+    r"|index|row|bin|res|resolution|lsf|wdisp|skip)\b"
     r"|^(wave|wavelength|lambda) (err|error|width|sigma)",
     "mask": r"\b(mask|bad|flag|flags|qual|quality|dq)\b",
     "ivar": r"\b(ivar|invvar|inv var|inverse ?var\w*|weights?|wgt)\b",
     "variance": r"\b(var|variance)\b",
     "error": r"\b(err\w*|ferr|eflux|dflux|e flux|fluxerr\w*|sig|sigma|σ|std\w*|unc\w*|noise|dy|yerr|fehler)\b",
-    "wavelength": r"\b(wav\w*|wl|wvl|lam|lambda|λ|loglam\w*|lnlam\w*|logwav\w*|lnwav\w*|wellenl\w*|spectral axis)\b|^(w|x)\b",
+    "wavelength": r"\b(wav\w*|wl|wvl|lam|lambda|λ|loglam\w*|lnlam\w*|logwav\w*|lnwav\w*"
+    r"|wellenl\w*|spectral axis)\b|^(w|x)\b",
     "flux": r"\b(flux\w*|fluss|flam\w*|fnu|intensit\w*|counts?|spec|spectrum|norm\w*|signal|adu)\b|^(f|y|i)\b",
 }
 UNITS = {
@@ -31,7 +33,14 @@ UNITS = {
 }
 TO_ANGSTROM = {"angstrom": 1.0, "nm": 10.0, "um": 1e4, "m": 1e10}
 # The middle value of an unlabelled column. Between 900 and 2,500 it may be ultraviolet Å or infrared nm.
-UNIT_BY_SIZE = [(1e-7, 6e-6, "m"), (0.25, 3.3, "um"), (3.4, 4.45, "log10"), (7.8, 10.3, "ln"), (250, 900, "nm"), (2500, 6e4, "angstrom")]
+UNIT_BY_SIZE = [
+    (1e-7, 6e-6, "m"),
+    (0.25, 3.3, "um"),
+    (3.4, 4.45, "log10"),
+    (7.8, 10.3, "ln"),
+    (250, 900, "nm"),
+    (2500, 6e4, "angstrom"),
+]
 PLAUSIBLE = (500.0, 3e5)  # Å
 
 
@@ -105,5 +114,7 @@ def segment_from(columns: Sequence[Array], roles: Sequence[str | None], waveleng
     """The spectrum in a table whose columns have these roles. A mask's non-zero entries are bad pixels."""
     by_role = dict(reversed(list(zip(roles, columns, strict=True))))
     error = next((to_error(by_role[role], role) for role in ("error", "ivar", "variance") if role in by_role), None)
-    flux = np.where(np.nan_to_num(by_role["mask"]) != 0, np.nan, by_role["flux"]) if "mask" in by_role else by_role["flux"]
+    flux = (
+        np.where(np.nan_to_num(by_role["mask"]) != 0, np.nan, by_role["flux"]) if "mask" in by_role else by_role["flux"]
+    )
     return Segment(wavelength, flux, error if error is not None and np.isfinite(error).any() else None)

@@ -10,9 +10,30 @@ from ..core.types import InputError
 
 MAX_BYTES = 2_000_000_000  # of one FITS file, after decompression
 MAX_TEXT_BYTES = 200_000_000
-NOT_SPECTRA = {".md", ".json", ".ipynb", ".py", ".png", ".jpg", ".jpeg", ".pdf", ".html", ".log", ".yml", ".yaml", ".ini", ".db"}
+NOT_SPECTRA = {
+    ".md",
+    ".json",
+    ".ipynb",
+    ".py",
+    ".png",
+    ".jpg",
+    ".jpeg",
+    ".pdf",
+    ".html",
+    ".log",
+    ".yml",
+    ".yaml",
+    ".ini",
+    ".db",
+}
 FITS_START = b"SIMPLE  ="
-FOREIGN = {b"PK\x03\x04": "a zip archive or spreadsheet", b"\x89HDF": "an HDF5 file", b"%PDF": "a PDF", b"\x93NUMPY": "a numpy file", b"BZh": "compressed with bzip2"}
+FOREIGN = {
+    b"PK\x03\x04": "a zip archive or spreadsheet",
+    b"\x89HDF": "an HDF5 file",
+    b"%PDF": "a PDF",
+    b"\x93NUMPY": "a numpy file",
+    b"BZh": "compressed with bzip2",
+}
 
 
 def expand(pattern: str | os.PathLike[str]) -> list[Path]:
@@ -22,7 +43,9 @@ def expand(pattern: str | os.PathLike[str]) -> list[Path]:
         if path.is_dir():
             found = [file for file in sorted(path.iterdir()) if _may_be_spectrum(file)]
             if not found:
-                raise InputError(f"The folder {path} holds no spectra. Name the folder that has the files directly in it.")
+                raise InputError(
+                    f"The folder {path} holds no spectra. Name the folder that has the files directly in it."
+                )
             return found
         if path.exists():
             return [path]
@@ -57,7 +80,9 @@ def content_of(path: Path) -> bytes:
     except OSError as error:
         raise InputError(f"{path} cannot be opened: {error.strerror}. Check its name and permissions.") from None
     if size > limit:
-        raise InputError(f"{path} holds more than the limit of {limit / 1e6:,.0f} MB. Save only the target and window that you need.")
+        raise InputError(
+            f"{path} holds more than the limit of {limit / 1e6:,.0f} MB. Save only the target and window that you need."
+        )
     if not pieces[0].strip():
         raise InputError(f"{path} is empty. Save or download it again.")
     for start, kind in FOREIGN.items():

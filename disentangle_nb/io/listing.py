@@ -24,7 +24,7 @@ UNIX_ZERO = 2_440_587.5
 
 def read_table(text: str, name: str, is_file: Callable[[str], bool]) -> pd.DataFrame | None:
     """A text table that names files, as cells of text with the files in the column "file"; None if it names none."""
-    lines = [line for line in text.splitlines() if line.strip(" \t;,|\"")]
+    lines = [line for line in text.splitlines() if line.strip(' \t;,|"')]
     body = [line for line in lines if not COMMENT.match(line)]
     if not any(re.search("[A-Za-z]{2}", line) for line in body[len(body) // 2 :][:20]):
         return None
@@ -35,7 +35,11 @@ def read_table(text: str, name: str, is_file: Callable[[str], bool]) -> pd.DataF
     def merit(delimiter: str) -> tuple[int, int, int]:
         rows = [split(line, delimiter) for line in body[:50]]
         files = [row for row in rows if any(map(names_file, row))]
-        return sum(any(cell and is_file(cell) for cell in row) for row in files), len(files), sum(len(row) > 1 for row in files)
+        return (
+            sum(any(cell and is_file(cell) for cell in row) for row in files),
+            len(files),
+            sum(len(row) > 1 for row in files),
+        )
 
     delimiter = max((*DELIMITERS,), key=merit)
     rows = [split(line, delimiter) for line in body]
@@ -43,7 +47,15 @@ def read_table(text: str, name: str, is_file: Callable[[str], bool]) -> pd.DataF
     if not listed or len(listed) < len(rows) / 2 - 2:
         return None
     above = [split(line.lstrip("#%! "), delimiter) for line in lines]
-    header = next((row for row in above if any(re.search(FILE_COLUMN, words(cell)) and not names_file(cell) for cell in row) and len(row) >= len(listed[-1]) - (delimiter == " ")), None)
+    header = next(
+        (
+            row
+            for row in above
+            if any(re.search(FILE_COLUMN, words(cell)) and not names_file(cell) for cell in row)
+            and len(row) >= len(listed[-1]) - (delimiter == " ")
+        ),
+        None,
+    )
     if header is None:
         start = rows.index(next(row for row in listed if len(row) == len(listed[-1])))
         header = rows[start - 1] if start and len(rows[start - 1]) == len(listed[-1]) else [""] * len(listed[-1])
@@ -57,7 +69,10 @@ def read_table(text: str, name: str, is_file: Callable[[str], bool]) -> pd.DataF
         if delimiter == " " and len(row) == len(labels) + 1 and ":" in row[-1]:
             row = [*row[:-2], " ".join(row[-2:])]  # a date and its time of day
         if any(row[len(labels) :]):
-            raise InputError(f"{name}: the row {' '.join(row)[:60]!r} has more cells than the header. Quote cells that hold the separator.")
+            raise InputError(
+                f"{name}: the row {' '.join(row)[:60]!r} has more cells than the header. Quote cells that hold the "
+                "separator."
+            )
         if row != header:
             cells.append((row + [""] * len(labels))[: len(labels)])
     return pd.DataFrame(cells, columns=labels, dtype=str).loc[:, lambda table: ~table.columns.duplicated()]
@@ -74,7 +89,9 @@ def from_object(table: Any) -> pd.DataFrame | None:
         values = table[label]
         if hasattr(values, "jd"):
             values, text = values.jd, "jd"
-        cells["file" if label == column else text] = ["" if item is np.ma.masked or pd.isna(item) else str(item) for item in values]
+        cells["file" if label == column else text] = [
+            "" if item is np.ma.masked or pd.isna(item) else str(item) for item in values
+        ]
     return pd.DataFrame(cells, dtype=str)
 
 
@@ -87,7 +104,9 @@ def times_of(table: pd.DataFrame, name: str) -> list[float | None]:
     if label is None:
         return [None] * len(table)
     cells = list(table[label])
-    clock = next((other for other in labels if other != label and table[other].str.fullmatch(r"\d\d?:\d\d[:\d.]*|").all()), None)
+    clock = next(
+        (other for other in labels if other != label and table[other].str.fullmatch(r"\d\d?:\d\d[:\d.]*|").all()), None
+    )
     if clock and not any(":" in cell for cell in cells):
         cells = [f"{day} {time}".strip() for day, time in zip(cells, table[clock], strict=True)]
     for decimal in ".," if any("." in cell for cell in cells) else ",.":
@@ -100,7 +119,9 @@ def times_of(table: pd.DataFrame, name: str) -> list[float | None]:
 def _from_numbers(days: np.ndarray, label: str, name: str) -> list[float | None]:
     known = days[np.isfinite(days)]
     modified = known.size and MJD_RANGE[0] < known.min() and known.max() < MJD_RANGE[1]
-    if known.size and known.max() > 3e6 or (modified and re.search("date", label) and not re.search("jd|julian", label)):
+    if (known.size and known.max() > 3e6) or (
+        modified and re.search("date", label) and not re.search("jd|julian", label)
+    ):
         raise InputError(
             f"{name}: the times, such as {known[0]:.10g}, may be a spreadsheet's day numbers or dates without dashes. "
             "Write dates as 2024-01-31T22:15:00, or name the column jd or mjd."
@@ -115,13 +136,19 @@ def _from_dates(cells: list[str], name: str) -> list[float | None]:
     month_first = any(int(match[3]) > 12 for match in parts)
     unclear = [match[0] for match in parts if match[1] != match[3]]
     if unclear and day_first == month_first:
-        raise InputError(f"{name}: the date {unclear[0]} could have its day or its month first. Write dates as 2024-01-31.")
+        raise InputError(
+            f"{name}: the date {unclear[0]} could have its day or its month first. Write dates as 2024-01-31."
+        )
     times: list[float | None] = []
     for cell in cells:
         try:
-            times.append(None if (value := number(cell, ".")) is not None and np.isnan(value) else _julian_date(cell, day_first))
+            times.append(
+                None if (value := number(cell, ".")) is not None and np.isnan(value) else _julian_date(cell, day_first)
+            )
         except (ValueError, OverflowError):
-            raise InputError(f"{name}: cannot read the time {cell!r}. Give a JD, an MJD, or a date like 2024-01-31T22:15:00.") from None
+            raise InputError(
+                f"{name}: cannot read the time {cell!r}. Give a JD, an MJD, or a date like 2024-01-31T22:15:00."
+            ) from None
     return times
 
 
@@ -129,7 +156,10 @@ def _julian_date(text: str, day_first: bool) -> float:
     try:
         moment = datetime.fromisoformat(text)
     except ValueError:
-        if not (re.search(r"(?<![\d.])\d{4}(?![\d.])|\d\.\d{4}\b(?!\.)", text) or NUMERIC_DATE.match(text)) or number(text, ".") is not None:
+        if (
+            not (re.search(r"(?<![\d.])\d{4}(?![\d.])|\d\.\d{4}\b(?!\.)", text) or NUMERIC_DATE.match(text))
+            or number(text, ".") is not None
+        ):
             raise
         with warnings.catch_warnings(action="ignore"):
             moment = pd.to_datetime(text, dayfirst=day_first).to_pydatetime()

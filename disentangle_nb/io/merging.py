@@ -75,7 +75,9 @@ def merge(segments: tuple[Segment, ...]) -> Segment:
         if wavelength.size < 2:
             continue
         start = 1.5 * wavelength[-1] - 0.5 * wavelength[-2]
-        flux, weight = np.array([_sample(other, wavelength) for other in parts[max(index - 2, 0) : index + 3]]).swapaxes(0, 1)
+        flux, weight = np.array(
+            [_sample(other, wavelength) for other in parts[max(index - 2, 0) : index + 3]]
+        ).swapaxes(0, 1)
         total = np.where(weight.any(axis=0), weight.sum(axis=0), np.nan)
         pieces.append([wavelength, (flux * weight).sum(axis=0) / total, total**-0.5])
     return Segment(*np.hstack(pieces))

@@ -33,20 +33,28 @@ class Reader:
             raise InputError(f"There is no wavelength unit {self.unit!r}. Choose from {', '.join(UNITS)}.")
         items = list(self._items(source))
         if len(items) > 2 * MAX_EPOCHS:
-            raise InputError(f"{len(items):,} files is over the limit of {MAX_EPOCHS} epochs. Choose those of one object.")
+            raise InputError(
+                f"{len(items):,} files is over the limit of {MAX_EPOCHS} epochs. Choose those of one object."
+            )
         paths = [item for item in items if isinstance(item, Path)]
         opened: list[tuple[Any, list[Exposure]]] = []
         lists: list[tuple[pd.DataFrame, Path, str]] = []
         for index, item in enumerate(items):
             found = self._open(item, _label(item, paths)) if isinstance(item, Path) else self._object(item, index)
             if isinstance(found, pd.DataFrame):
-                lists.append((found, item.parent, str(item)) if isinstance(item, Path) else (found, Path(), "The table"))
+                lists.append(
+                    (found, item.parent, str(item)) if isinstance(item, Path) else (found, Path(), "The table")
+                )
             else:
                 opened.append((item.resolve() if isinstance(item, Path) else None, found))
         # A list that lies among the spectra gives them their times; a list on its own names them too.
         times: dict[Path, float | None] = {}
         for table, folder, name in lists:
-            rows = [(folder / Path(file.replace("\\", "/")).expanduser(), time) for file, time in zip(table["file"], listing.times_of(table, name), strict=True) if file]
+            rows = [
+                (folder / Path(file.replace("\\", "/")).expanduser(), time)
+                for file, time in zip(table["file"], listing.times_of(table, name), strict=True)
+                if file
+            ]
             times |= {path.resolve(): time for path, time in rows if time is not None}
             if not any(path.resolve() == known for path, _ in rows for known, _ in opened):
                 opened += self._listed([path for path, _ in rows], name)
@@ -55,7 +63,12 @@ class Reader:
     def _items(self, source: Any) -> Iterator[Any]:
         if isinstance(source, str | os.PathLike):
             yield from expand(source)
-        elif hasattr(source, "columns") or hasattr(source, "spectral_axis") or not hasattr(source, "__iter__") or isinstance(source, bytes):
+        elif (
+            hasattr(source, "columns")
+            or hasattr(source, "spectral_axis")
+            or not hasattr(source, "__iter__")
+            or isinstance(source, bytes)
+        ):
             yield source
         else:
             for item in source:
@@ -63,10 +76,14 @@ class Reader:
 
     def _listed(self, paths: list[Path], name: str) -> Iterator[tuple[Path, list[Exposure]]]:
         if len(paths) > MAX_EPOCHS:
-            raise InputError(f"{name} lists {len(paths):,} files, over the limit of {MAX_EPOCHS} epochs. List those of one object.")
+            raise InputError(
+                f"{name} lists {len(paths):,} files, over the limit of {MAX_EPOCHS} epochs. List those of one object."
+            )
         for path in paths:
             if not path.is_file():
-                raise InputError(f"{name} lists {path}, which does not exist. Paths in a list are relative to the list's own folder.")
+                raise InputError(
+                    f"{name} lists {path}, which does not exist. Paths in a list are relative to the list's own folder."
+                )
             found = self._open(path, _label(path, paths))
             if isinstance(found, pd.DataFrame):
                 raise InputError(f"{name} lists {path}, which is another list. List only spectra.")

@@ -16,13 +16,19 @@ NOT_A_STATEMENT = r"\b(not?|without|uncorrected|needs?|false|julian|date|jd|time
 
 
 def _header(table: Numbers) -> list[str] | None:
-    """The column names, from the nearest line above the numbers that names a wavelength; units below it are joined on."""
+    """The column names, from the nearest line above the numbers that names a wavelength, with any row of units."""
     width, below = table.values.shape[1], [""] * table.values.shape[1]
     for line in table.preamble[:-12:-1]:
         bare = line.strip().lstrip("#%!/\\").strip(" ") if line.strip()[0] in "#%!/\\" else line
         for text in dict.fromkeys([bare, bare.partition(" | ")[0]]):
             joined = re.sub(r" +(?=[\[(])", "_", text)  # "wavelength (nm)" is one name
-            for cells in (split(text, table.delimiter), split(joined, " "), re.split(r"\t| {2,}", text.strip()), split(text, ","), split(text, "|")):
+            for cells in (
+                split(text, table.delimiter),
+                split(joined, " "),
+                re.split(r"\t| {2,}", text.strip()),
+                split(text, ","),
+                split(text, "|"),
+            ):
                 cells = cells[:width] if not any(cells[width:]) else cells
                 if len(cells) == width and "wavelength" in map(role_of, cells):
                     return [f"{cell} ({unit})" if unit else cell for cell, unit in zip(cells, below, strict=True)]
@@ -64,7 +70,11 @@ def _unnamed_roles(columns: list[Array], name: str, notes: list[str]) -> list[st
         return ["wavelength", "flux"]
     role = guess_error_role(columns[1], columns[2])
     if role != "error":
-        meaning = {"skip": "is no error, and is skipped", "ivar": "is taken for inverse variance", "variance": "is taken for variance"}
+        meaning = {
+            "skip": "is no error, and is skipped",
+            "ivar": "is taken for inverse variance",
+            "variance": "is taken for variance",
+        }
         notes.append(f"Judged against the noise in the flux, the unnamed third column {meaning[role]}.")
     return ["wavelength", "flux", role]
 
@@ -93,13 +103,16 @@ def read_text(text: str, name: str, *, unit: str | None = None, columns: Sequenc
     if columns is not None:
         if len(columns) != len(values) or not {"wavelength", "flux"} <= set(columns) <= set(ROLES):
             raise InputError(
-                f"{name} has {len(values)} columns. Give one of {', '.join(ROLES)} for each, including wavelength and flux."
+                f"{name} has {len(values)} columns. Give one of {', '.join(ROLES)} for each, including wavelength and "
+                "flux."
             )
         roles, side_by_side = list(columns), list(columns).count("flux") > 1
     else:
         filled = [index for index, column in enumerate(values) if index < 2 or np.isfinite(column).any()]
         values, names = [values[index] for index in filled], names and [names[index] for index in filled]
-        numbered = not names or all(re.search(r"\d", column) and role_of(column) in ("flux", None) for column in names[1:])
+        numbered = not names or all(
+            re.search(r"\d", column) and role_of(column) in ("flux", None) for column in names[1:]
+        )
         side_by_side = numbered and len(values) > 2 and all(_is_flux_like(column, values[1]) for column in values[2:])
         if side_by_side:
             roles = ["wavelength", *["flux"] * (len(values) - 1)]

@@ -22,7 +22,14 @@ class Chart:
     """
 
     def __init__(
-        self, x: str | None, y: str, *, height: int = 160, title: str = "", follow: "Chart | None" = None, **options: Any
+        self,
+        x: str | None,
+        y: str,
+        *,
+        height: int = 160,
+        title: str = "",
+        follow: "Chart | None" = None,
+        **options: Any,
     ) -> None:
         settings: dict[str, Any] = {
             "x_range": follow.figure.x_range if follow else DataRange1d(range_padding=0.02),
@@ -30,11 +37,15 @@ class Chart:
             "sizing_mode": "stretch_width",
             "min_border_left": 58,
         }
-        self.figure: Any = figure(height=height, title=title or None, y_axis_label=y, x_axis_label=x, **settings | options)
+        self.figure: Any = figure(
+            height=height, title=title or None, y_axis_label=y, x_axis_label=x, **settings | options
+        )
         plot = self.figure
         plot.toolbar.logo, plot.toolbar.autohide, plot.toolbar_inner, plot.toolbar_location = None, True, True, "above"
         plot.xaxis.visible, plot.grid.grid_line_alpha = x is not None, 0.4
-        plot.axis.update(axis_label_text_font_style="normal", axis_label_text_font_size=TEXT, major_label_text_font_size="10px")
+        for axis in plot.axis:
+            axis.update(axis_label_text_font_style="normal", axis_label_text_font_size=TEXT)
+            axis.major_label_text_font_size = "10px"
         if options.get("y_axis_type") != "log":
             plot.yaxis.ticker.desired_num_ticks = 4
         if title:
@@ -51,8 +62,12 @@ class Chart:
         self.renderers[name] = getattr(self.figure, glyph)(**columns, source=self.sources[name], **style)
         if label:
             if self._legend is None:  # above the axes, where it covers no data
-                self._legend = Legend(orientation="horizontal", location="left", click_policy="hide", label_text_font_size=TEXT)
-                self._legend.update(border_line_color=None, padding=0, margin=1, spacing=12, glyph_height=14, label_height=14)
+                self._legend = Legend(
+                    orientation="horizontal", location="left", click_policy="hide", label_text_font_size=TEXT
+                )
+                self._legend.update(
+                    border_line_color=None, padding=0, margin=1, spacing=12, glyph_height=14, label_height=14
+                )
                 self.figure.add_layout(self._legend, "above")
             self._legend.items.append(LegendItem(label=label, renderers=[self.renderers[name]]))
         return self
@@ -73,9 +88,13 @@ class Chart:
         """Add vertical error bars, filled with (x, low, high)."""
         return self.layer(name, "segment", {"x0": "x", "y0": "low", "x1": "x", "y1": "high"}, color=color)
 
-    def rule(self, name: str, color: str = TRUTH, *, at: float | None = None, vertical: bool = True, dash: str = "dotted") -> "Chart":
+    def rule(
+        self, name: str, color: str = TRUTH, *, at: float | None = None, vertical: bool = True, dash: str = "dotted"
+    ) -> "Chart":
         """Add a straight line across the axes, which `show` moves to a number."""
-        self.rules[name] = Span(dimension="height" if vertical else "width", line_color=color, line_dash=dash, line_width=1.5)
+        self.rules[name] = Span(
+            dimension="height" if vertical else "width", line_color=color, line_dash=dash, line_width=1.5
+        )
         self.figure.add_layout(self.rules[name])
         self.show(**{name: at})
         return self

@@ -28,7 +28,9 @@ def observed(prepared: Prepared, row: int) -> tuple[Array, Array]:
 def component(prepared: Prepared, solution: Solution, star: int, share: float = 1.0) -> tuple[Array, Array]:
     """One solved component's rest wavelengths and flux, on a continuum of 1 if ``share`` is its part of the light."""
     values = solution.spectra[star]
-    return prepared.grid.section(solution.origin[star], values.size).wavelength, np.where(solution.seen[star], 1 + values / share, np.nan)
+    return prepared.grid.section(solution.origin[star], values.size).wavelength, np.where(
+        solution.seen[star], 1 + values / share, np.nan
+    )
 
 
 class FourPanels:
@@ -47,7 +49,9 @@ class FourPanels:
             self.b.truth(label="")
         self.layout = stack(self.top, self.a, self.b, self.residual)
 
-    def show(self, prepared: Prepared, solution: Solution, row: int, shares: tuple[float, ...], title: str = "") -> None:
+    def show(
+        self, prepared: Prepared, solution: Solution, row: int, shares: tuple[float, ...], title: str = ""
+    ) -> None:
         """Draw epoch ``row``, with the stars at rest."""
         wavelength, flux = observed(prepared, row)
         model = 1 + solution.model[row]

@@ -11,6 +11,10 @@ HOT = 8000.0  # K: above it the metal lines thin out
 UNEQUAL_SPIN = 3.0  # ratio of the two line widths
 FEW_EPOCHS = 4
 
+NO_LINES = (
+    "No stellar lines stand out from the noise, so the velocities mean nothing. Choose a window with strong lines, "
+    "or co-add exposures taken close together."
+)
 STANDING_STAR = (
     "A second stellar spectrum is present, but it stands still within the errors. It may be a third or unrelated star, "
     "scattered moonlight, or a companion too heavy for its motion to show, so only a lower limit on the mass ratio "
@@ -35,10 +39,13 @@ NO_TEMPLATES = (
 def standing_pattern(a_moves: bool) -> str:
     """For a second spectrum that stands still and is not taken for a companion."""
     if not a_moves:
-        return "A second spectrum seems to be present, but nothing moves. Epochs over a longer time would show any orbit."
+        return (
+            "A second spectrum seems to be present, but nothing moves. Epochs over a longer time would show any orbit."
+        )
     return (
         "Something in the spectra stands still while the star moves. It resembles no star, and is not counted as a "
-        "companion: suspect telluric, interstellar or sky lines, or the normalisation. Mask them, or choose another window."
+        "companion: suspect telluric, interstellar or sky lines, or the normalisation. Mask them, or choose another "
+        "window."
     )
 
 
@@ -47,8 +54,9 @@ def hint(model: Model) -> str:
     a, b = model.components
     where = f"mass ratio near {1 / model.inverse_q:.2g}" if model.inverse_q > 0.05 else "standing still"
     return (
-        f"There is a hint of a second spectrum ({where}, light ratio near {b.amplitude / a.amplitude:.1g}), too weak to "
-        "claim or to dismiss. More epochs, a higher S/N or a wider window would decide, and false_alarm_trials tests it."
+        f"There is a hint of a second spectrum ({where}, light ratio near {b.amplitude / a.amplitude:.1g}), too weak "
+        "to claim or to dismiss. More epochs, a higher S/N or a wider window would decide, and false_alarm_trials "
+        "tests it."
     )
 
 
@@ -66,7 +74,9 @@ def regimes(prepared: Prepared, found: Findings) -> list[str]:
     warnings = [] if found.stars else [NO_TEMPLATES]
     element, epochs = prepared.resolution_element, len(prepared.used)
     if epochs < FEW_EPOCHS:
-        warnings.append(f"{epochs} epochs barely overdetermine two spectra, so the result leans on its priors. Add epochs.")
+        warnings.append(
+            f"{epochs} epochs barely overdetermine two spectra, so the result leans on its priors. Add epochs."
+        )
     if found.verdict == "SB1" and np.ptp(found.velocities[0]) < element:
         warnings.append(
             f"Star A's velocity ranges over {np.ptp(found.velocities[0]):.0f} km/s, less than the resolution of "
@@ -74,8 +84,8 @@ def regimes(prepared: Prepared, found: Findings) -> list[str]:
         )
     if found.limits.size and found.limits[:, 2].max() >= 1:
         warnings.append(
-            "Some companions could be as bright as star A and go unseen, so there is no single limit on the light ratio. "
-            "See light_ratio_limits, or narrow companion_teff and companion_vsini."
+            "Some companions could be as bright as star A and go unseen, so there is no single limit on the light "
+            "ratio. See light_ratio_limits, or narrow companion_teff and companion_vsini."
         )
     return warnings + (_pair_regimes(prepared, found) if found.seen else [])
 

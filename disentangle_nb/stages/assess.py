@@ -17,7 +17,7 @@ from . import advice
 from .findings import Findings
 from .limits import Range, companion_limits
 from .search import Models, Search, line_width
-from .verdict import HINTED, Case, Comparison, compare, matches_template
+from .verdict import HEAVIEST, HINTED, Case, Comparison, compare, matches_template
 
 # What the likelihood does not know. These were set on spectra from other model grids than the templates.
 INFLATION = 1.0  # of every statistical error: templates err line by line, not evenly as the prior assumes
@@ -28,7 +28,7 @@ LINE_DEPTH_PER_TEFF = 0.4  # and per unit of ln(Teff) between unlike ones, up to
 LINE_DEPTH_LIMIT = 0.25
 BLENDED = 0.2  # in ln q, for lines that never part; it fades as they do
 
-AMBIGUOUS = 6.0  # cost within which a swapped epoch is a live possibility, about 1 in 20
+AMBIGUOUS = 9.0  # cost within which a swapped epoch is a live possibility: three standard deviations
 UNBOUNDED = 200.0  # a mass ratio that stands for infinity
 
 # Lines that never part by this many resolution elements give an SB2 verdict only if they pass the tests below.
@@ -64,7 +64,10 @@ def assess(
             found = replace(found, limits=limits, limit_covers=covers)
     if not found.stars:
         found = replace(found, velocities=found.velocities - found.velocities[:, :1])
-    fits = {"one star at rest": models.rest, "one moving star": min(models.single, models.blended, key=lambda f: f.cost)}
+    fits = {
+        "one star at rest": models.rest,
+        "one moving star": min(models.single, models.blended, key=lambda f: f.cost),
+    }
     fits |= {"one moving star and a still spectrum": models.still, "two moving stars": models.double}
     lowest = min(fit.cost for fit in fits.values())
     found = replace(found, evidence={name: fit.cost - lowest for name, fit in fits.items()})
@@ -89,8 +92,11 @@ def _one_star(prepared: Prepared, models: Models, comparison: Comparison) -> Fin
     warnings = [advice.standing_pattern(comparison.a_moves)] if standing else []
     if comparison.case is Case.HINT:
         warnings.append(advice.hint(models.double.model))
+    if comparison.case is Case.NO_LINES:
+        warnings, errors = [advice.NO_LINES], np.full_like(errors, np.nan)
+    unsure = comparison.case in (Case.HINT, Case.NO_LINES)
     return Findings(
-        verdict="undetermined" if comparison.case is Case.HINT else "SB1" if comparison.a_moves else "constant",
+        verdict="undetermined" if unsure else "SB1" if comparison.a_moves else "constant",
         velocities=np.array([v_a, secondary_velocities(v_a, 1.0, systemic_velocity=v_a.mean())]),
         errors=np.array([errors, errors]),
         formal_mass_ratio=1.0,
@@ -117,10 +123,12 @@ def _two_stars(prepared: Prepared, models: Models, comparison: Comparison) -> Fi
         warnings.append(advice.zero_points(wander))
 
     ambiguous = _ambiguous_epochs(models, AMBIGUOUS * temperature)
+    errors = np.hypot(mixture.velocity_errors, np.hypot(wander, _rest_frame_error(prepared, best)))
+    swap = np.abs(np.subtract(*model.velocities)) * np.isin(np.arange(model.v_a.size), ambiguous)
     found = Findings(
         verdict="SB2",
         velocities=model.velocities,
-        errors=np.hypot(mixture.velocity_errors, np.hypot(wander, _rest_frame_error(prepared, best))),
+        errors=np.maximum(errors, swap / 2),
         formal_mass_ratio=1 / max(model.inverse_q, 0.01),
         seen=True,
         mass_ratio=Estimate(value, low, high),
@@ -134,7 +142,12 @@ def _two_stars(prepared: Prepared, models: Models, comparison: Comparison) -> Fi
             warnings.append(advice.UNLIKE_TEMPLATES)
 
     if comparison.case is Case.STANDING_STAR:
-        found = replace(found, verdict="undetermined", mass_ratio=Estimate(None, low), systemic_velocity=Estimate())
+        found = replace(
+            found,
+            verdict="undetermined",
+            mass_ratio=Estimate(None, min(low or np.inf, HEAVIEST)),
+            systemic_velocity=Estimate(),
+        )
         warnings.append(advice.STANDING_STAR)
     elif _is_loose(prepared, found, separation):
         found = replace(found, verdict="undetermined")

@@ -74,7 +74,9 @@ def _epochs(prepared: Prepared, found: Findings) -> pd.DataFrame:
             table[column] = np.nan
             if star == 0 or found.seen:
                 table.loc[prepared.used, column] = values[star]
-    return table.assign(used=table.index.isin(prepared.used), ambiguous=table.index.isin(prepared.used[list(found.ambiguous)]))
+    return table.assign(
+        used=table.index.isin(prepared.used), ambiguous=table.index.isin(prepared.used[list(found.ambiguous)])
+    )
 
 
 def conclude(
@@ -96,7 +98,10 @@ def conclude(
     ratio = found.light_ratio.value
     shares = (1 / (1 + ratio), ratio / (1 + ratio)) if ratio else (1.0, 1.0)
     limit = float(found.limits[:, 2].max()) if found.limits.size else 1.0
-    labels = [(name, star.teff, star.logg, star.metallicity, star.vsini) for name, star in zip("AB", found.stars, strict=False)]
+    labels = [
+        (name, star.teff, star.logg, star.metallicity, star.vsini)
+        for name, star in zip("AB", found.stars, strict=False)
+    ]
     return Result(
         verdict=found.verdict,
         mass_ratio=found.mass_ratio,

@@ -16,7 +16,28 @@ from ..stars.library import BUNDLED
 from ..stars.templates import spectrograph
 
 # As in the paper: about twenty temperatures, five gravities and two rotation speeds.
-TEFFS = (3500, 3750, 4000, 4500, 5000, 5500, 6000, 6500, 7000, 7500, 8000, 9000, 10000, 11000, 12000, 14000, 17000, 20000, 25000, 30000)
+TEFFS = (
+    3500,
+    3750,
+    4000,
+    4500,
+    5000,
+    5500,
+    6000,
+    6500,
+    7000,
+    7500,
+    8000,
+    9000,
+    10000,
+    11000,
+    12000,
+    14000,
+    17000,
+    20000,
+    25000,
+    30000,
+)
 LOGGS = (1.0, 2.0, 3.0, 4.0, 4.5)
 SPINS = (10.0, 100.0)
 
@@ -54,7 +75,9 @@ def _rendered(stars: tuple[Star, ...], grid: LogGrid, resolution: float, medium:
 def templates(prepared: Prepared, stars: Sequence[Star]) -> Array:
     """The stars at rest on the data's grid, a row each, broadened and normalised as the data are."""
     if not has_templates(prepared):
-        raise InputError("No template covers {:.0f}-{:.0f} Å. Choose another window, or use TIRAVEL.".format(*prepared.window))
+        raise InputError(
+            "No template covers {:.0f}-{:.0f} Å. Choose another window, or use TIRAVEL.".format(*prepared.window)
+        )
     if not stars:
         raise InputError("There are no templates to try. Choose labels inside the library's range.")
     return _rendered(tuple(stars), prepared.grid, prepared.resolution, prepared.medium, prepared.median_width).copy()
@@ -70,17 +93,27 @@ def guess(prepared: Prepared, *, stars: Sequence[Star] | None = None) -> Guess:
     heights = np.mean([peak(cross_correlate(flux, rows, reach))[1] for flux in prepared.flux], axis=0)
     best = int(heights.argmax())
     correlation = cross_correlate(prepared.flux, rows[best], reach)
-    return _guess(prepared, peak(correlation)[0], correlation, stars[best], dict(zip(stars, heights.tolist(), strict=True)))
+    return _guess(
+        prepared, peak(correlation)[0], correlation, stars[best], dict(zip(stars, heights.tolist(), strict=True))
+    )
 
 
 def guess_by_tiravel(prepared: Prepared) -> Guess:
     """Correlate the epochs with each other. This needs no template, and suits a faint or dark companion."""
     reach = prepared.reach(MAX_VELOCITY)
     shifts = tiravel(prepared.flux, reach)
-    return _guess(prepared, shifts, cross_correlate(prepared.flux, coadd(prepared.flux, prepared.weights, shifts), reach), None, {})
+    return _guess(
+        prepared,
+        shifts,
+        cross_correlate(prepared.flux, coadd(prepared.flux, prepared.weights, shifts), reach),
+        None,
+        {},
+    )
 
 
-def _guess(prepared: Prepared, shifts: Array, correlation: Array, star: Star | None, heights: dict[Star, float]) -> Guess:
+def _guess(
+    prepared: Prepared, shifts: Array, correlation: Array, star: Star | None, heights: dict[Star, float]
+) -> Guess:
     reach = correlation.shape[1] // 2
     return Guess(
         v_a=prepared.grid.velocity(shifts),

@@ -25,7 +25,9 @@ def check_priors(teff: Range | None, vsini: Range | None) -> tuple[Range | None,
     for name, values, unit, nodes in (("companion_teff", teff, "K", TEFFS), ("companion_vsini", vsini, "km/s", SPINS)):
         pair = None if values is None else as_range(values, unit, name)
         if pair and not nodes[0] <= pair[0] <= pair[1] <= nodes[-1]:
-            raise InputError(f"{name} must lie within {nodes[0]:,.0f}-{nodes[-1]:,.0f} {unit}, which the templates cover.")
+            raise InputError(
+                f"{name} must lie within {nodes[0]:,.0f}-{nodes[-1]:,.0f} {unit}, which the templates cover."
+            )
         checked.append(pair)
     return checked[0], checked[1]
 
@@ -40,7 +42,10 @@ def companion_limits(
     primary = fitted_star(single.model.components[0], rounded=True)
     teff = teff or (TEFFS[0], max(USUAL_TEFF, round(primary.teff, -2)))
     vsini = vsini or (SPINS[0], USUAL_SPIN)
-    teffs, spins = (np.union1d(ends, nodes[(nodes > ends[0]) & (nodes < ends[1])]) for ends, nodes in ((teff, TEFFS), (vsini, SPINS)))
+    teffs, spins = (
+        np.union1d(ends, nodes[(nodes > ends[0]) & (nodes < ends[1])])
+        for ends, nodes in ((teff, TEFFS), (vsini, SPINS))
+    )
     stars = [Star(t, DWARF_LOGG, vsini=spin, metallicity=primary.metallicity) for t in teffs for spin in spins]
     limits = light_ratio_limits(single, bank_for(prepared).rotated(stars), np.sqrt(threshold))
     table = np.column_stack([[(star.teff, star.vsini) for star in stars], limits])

@@ -27,7 +27,9 @@ def _velocities(fitted: Disentangled, anchored: Anchored | None) -> Array:
     return anchored.velocities if anchored else fitted.velocities - fitted.velocities[:, :1]
 
 
-def jackknife_errors(prepared: Prepared, fitted: Disentangled, anchored: Anchored | None, *, progress: bool = False) -> Array:
+def jackknife_errors(
+    prepared: Prepared, fitted: Disentangled, anchored: Anchored | None, *, progress: bool = False
+) -> Array:
     """Errors of ln q, the systemic velocity, ln α, A's velocities and B's, from refits that each lack one epoch.
 
     The refits use the banded solver, which agrees with LSMR.
@@ -59,12 +61,18 @@ def jackknife_errors(prepared: Prepared, fitted: Disentangled, anchored: Anchore
 
 def estimates(parameters: Array, errors: Array) -> list[Estimate]:
     """q, the systemic velocity and α, from the values and errors of ln q, that velocity and ln α."""
-    q, velocity, ratio = parameters[:, None] + errors[:3, None] * [0, -1, 1]
+    q, velocity, ratio = parameters[:, None] + np.column_stack([np.zeros(3), -errors[:3], errors[:3]])
     return [Estimate(*np.exp(q)), Estimate(*velocity), Estimate(*np.exp(ratio))]
 
 
 def paper_findings(
-    prepared: Prepared, fitted: Disentangled, anchored: Anchored | None, default: Findings, *, errors: bool, progress: bool
+    prepared: Prepared,
+    fitted: Disentangled,
+    anchored: Anchored | None,
+    default: Findings,
+    *,
+    errors: bool,
+    progress: bool,
 ) -> Findings:
     """The recipe's numbers, under the verdict in the ``default`` method's findings."""
     epochs, warnings = len(prepared.used), []
@@ -80,7 +88,8 @@ def paper_findings(
     if default.verdict == "SB2" and _disagree(mass_ratio, default.mass_ratio):
         warnings.append(
             f"The default method finds a mass ratio of {default.mass_ratio}, far from the recipe's. The simplex has "
-            "probably stopped in a local optimum, as it does for twins and for blended lines. Prefer the default method."
+            "probably stopped in a local optimum, as it does for twins and for blended lines. Prefer the default "
+            "method."
         )
     return replace(
         default,
@@ -102,5 +111,5 @@ def _disagree(recipe: Estimate, default: Estimate) -> bool:
     """Whether two mass ratios differ by over a tenth and by more than their errors, whichever star each calls A."""
     if not (recipe.value and default.value):
         return False
-    error = np.hypot(*(np.log(found.value / found.low) if found.value and found.low else 0.0 for found in (recipe, default)))
+    error = np.linalg.norm([np.log(each.value / each.low) for each in (recipe, default) if each.value and each.low])
     return abs(abs(np.log(recipe.value)) - abs(np.log(default.value))) > max(0.1, DISAGREEMENT * error)

@@ -46,12 +46,16 @@ def prepare(
     ranges = [as_range(pair, "Angstrom", "Each masked range") for pair in mask]
 
     epochs = {index: _without_bad_pixels(epoch) for index, epoch in enumerate(observations)}
-    rejected = {index: "has no usable pixel (all are NaN, zero or flagged)" for index in epochs if _is_empty(epochs[index])}
+    rejected = {
+        index: "has no usable pixel (all are NaN, zero or flagged)" for index in epochs if _is_empty(epochs[index])
+    }
     _require_two(observations, rejected)
     epochs = {index: epoch for index, epoch in epochs.items() if index not in rejected}
     grid, resolution, notes = choose_grid(list(epochs.values()), window, resolution or observations.resolution)
     width = _median_pixels(observations.median_width if median_width is None else median_width, grid, resolution)
-    masked = np.any([np.zeros(grid.size), *((grid.wavelength >= a) & (grid.wavelength <= b) for a, b in ranges)], axis=0)
+    masked = np.any(
+        [np.zeros(grid.size), *((grid.wavelength >= a) & (grid.wavelength <= b) for a, b in ranges)], axis=0
+    )
 
     rows = {}
     for index, epoch in epochs.items():

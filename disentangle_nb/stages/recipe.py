@@ -107,7 +107,9 @@ def anchor(prepared: Prepared, fitted: Disentangled, *, stars: Sequence[Star] | 
 
     # Each spectrum is first moved to where the data have it, since this frame can put it far outside the window.
     centres = np.rint(solution.problem.shifts.mean(axis=1))
-    peaks = [peak(cross_correlate(on_grid(star, -centres[star]), rows, prepared.reach(MAX_VELOCITY))) for star in (0, 1)]
+    peaks = [
+        peak(cross_correlate(on_grid(star, -centres[star]), rows, prepared.reach(MAX_VELOCITY))) for star in (0, 1)
+    ]
     best = [int(heights.argmax()) for _, heights in peaks]
     shifts = np.array([peaks[star][0][best[star]] for star in (0, 1)]) - centres
     velocities = prepared.grid.velocity(solution.problem.shifts + shifts[:, None])

@@ -35,5 +35,9 @@ def with_jackknife(models: Models, found: Findings) -> Findings:
     values = np.array([found.mass_ratio.value, found.systemic_velocity.value, found.light_ratio.value], dtype=float)
     values[[0, 2]] = np.log(values[[0, 2]])
     mass_ratio, systemic, ratio = estimates(values, jackknife(refit, best.model.v_a.size))
-    note = "The intervals are from the jackknife, which cannot see errors that all epochs share, such as the templates'."
-    return replace(found, mass_ratio=mass_ratio, systemic_velocity=systemic, light_ratio=ratio, notes=(*found.notes, note))
+    note = (
+        "The intervals are from the jackknife, which cannot see errors that all epochs share, such as the templates'."
+    )
+    return replace(
+        found, mass_ratio=mass_ratio, systemic_velocity=systemic, light_ratio=ratio, notes=(*found.notes, note)
+    )

@@ -10,7 +10,15 @@ from ..core.model import INVERSE_Q, Fit, Model
 from ..core.noise import measure_noise, slow_waves
 from ..core.optimise import optimise
 from ..core.pixels import Pixels
-from ..core.scans import MAX_VELOCITY, Surfaces, inverse_q_grid, other_places, scan_companion, scan_single, scan_templates
+from ..core.scans import (
+    MAX_VELOCITY,
+    Surfaces,
+    inverse_q_grid,
+    other_places,
+    scan_companion,
+    scan_single,
+    scan_templates,
+)
 from ..prepared import Prepared
 from ..stars.bank import bank_for, fitted_star
 
@@ -71,7 +79,11 @@ class Search:
         fits = [self._follow(fit) for fit in fits[:FINALISTS] if fit.cost < fits[0].cost + margin]
         best = self._renoise(optimise(self._renoise(cheapest(*fits)), steps=5))
         margin = max(HOPELESS, 0.05 * (single.cost - cheapest(*fits).cost))
-        others = [self.pixels.polish(fit, rounds=1) for fit in sorted(fits, key=lambda f: f.cost)[1:] if fit.cost < cheapest(*fits).cost + margin]
+        others = [
+            self.pixels.polish(fit, rounds=1)
+            for fit in sorted(fits, key=lambda f: f.cost)[1:]
+            if fit.cost < cheapest(*fits).cost + margin
+        ]
         best, swaps = self._reseat(cheapest(self._follow(best), *others))
         best = self._prominent_first(self.pixels.polish(self._adapt(best)))
         nulls = self._nulls(single, best)
@@ -95,7 +107,9 @@ class Search:
             shifts = tiravel(prepared.flux, prepared.reach(MAX_VELOCITY))
             shifts -= shifts.mean()
             part = Component.start(self.bank.blank(coadd(prepared.flux, prepared.weights, shifts)), 1.0, 10.0)
-            return Model(components=(part.with_values({MISMATCH: 0.0}),), v_a=prepared.grid.velocity(shifts), kinship=0.0)
+            return Model(
+                components=(part.with_values({MISMATCH: 0.0}),), v_a=prepared.grid.velocity(shifts), kinship=0.0
+            )
         stars, lines = self.bank.catalogue
         drop, amplitude, velocities = scan_single(self.pixels.rough(), lines, self.pixels.step)
         best = int(drop.argmax())
@@ -152,11 +166,15 @@ class Search:
         stars, lines = self.bank.catalogue
         for star in range(len(fit.model.components)):
             part = fit.model.components[star]
-            drop, amplitude = scan_templates(fit, star, np.vstack([lines, self.bank.rotated([fitted_star(part, rounded=True)])]))
+            drop, amplitude = scan_templates(
+                fit, star, np.vstack([lines, self.bank.rotated([fitted_star(part, rounded=True)])])
+            )
             best = int(drop.argmax())
             if best < len(stars):
                 other = self.bank.component(stars[best], amplitude[best]).with_values({MISMATCH: part.values[MISMATCH]})
-                fit = cheapest(fit, optimise(fit.of(fit.model.with_component(star, other)), held=held, steps=6, tolerance=0.2))
+                fit = cheapest(
+                    fit, optimise(fit.of(fit.model.with_component(star, other)), held=held, steps=6, tolerance=0.2)
+                )
         for _ in range(4):
             if max(np.abs(part.values[LABELS]).max() for part in fit.model.components) < 0.4:
                 break
@@ -173,7 +191,7 @@ class Search:
         for _ in range(fit.model.v_a.size):
             places, costs = other_places(fit)
             order = np.argsort(costs)
-            moves = [[epoch] for epoch in order[costs[order] < (2 * RIVAL if rivals else 2.0)][:6]]
+            moves = [[epoch] for epoch in order[costs[order] < (2 * RIVAL if rivals else 2.0)]]
             if (costs < 0).sum() > 1:
                 moves.insert(0, list(np.flatnonzero(costs < 0)))
             misses = []
@@ -216,7 +234,12 @@ class Search:
             single.of(replace(single.model.with_component(1, faint), inverse_q=0.0, systemic=float(v_a.mean()))),
         ]
         still = cheapest(*(optimise(start, held=[INVERSE_Q], steps=8, tolerance=0.3) for start in starts))
-        return {"rest": rest, "single": single, "blended": blended, "still": polish(still, held=[INVERSE_Q], rounds=rounds)}
+        return {
+            "rest": rest,
+            "single": single,
+            "blended": blended,
+            "still": polish(still, held=[INVERSE_Q], rounds=rounds),
+        }
 
 
 def line_width(prepared: Prepared, vsini: float) -> float:

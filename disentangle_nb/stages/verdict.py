@@ -13,6 +13,7 @@ from .search import Models, line_width
 
 # A second star must lower the cost by this much more than the best of many chance alignments would.
 HINTED, DETECTED = 8.0, 18.0
+LINES = 12.0  # cost per epoch that lines must explain: noise alone gives about half, at each epoch's best velocity
 MOVES = 7.0  # cost by which a moving second spectrum must beat one that stands still
 HEAVIEST = 20.0  # mass ratio above which telluric lines, which drift with the Earth, are the likelier cause
 CHANCE_OF_MOTION = 1e-3  # that noise alone makes a constant star seem to move
@@ -29,6 +30,7 @@ class Case(Enum):
     STANDING_PATTERN = auto()  # something still that is no star
     HINT = auto()
     ALONE = auto()
+    NO_LINES = auto()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,6 +64,12 @@ def second_star_gain(models: Models) -> float:
     return min(models.single.cost, models.blended.cost) - models.double.cost
 
 
+def lines_gain(fit: Fit) -> float:
+    """How much better a model fits than a featureless spectrum."""
+    data = fit.data
+    return 2 * float(np.vdot(data.values, data.weights * data.values).real) + data.offset - fit.posterior.cost
+
+
 def compare(prepared: Prepared, models: Models) -> Comparison:
     """Decide what the data show."""
     v_a, gain, chance = models.single.model.v_a, second_star_gain(models), chance_level(prepared, models.single)
@@ -70,7 +78,9 @@ def compare(prepared: Prepared, models: Models) -> Comparison:
         and np.ptp(v_a) > STEADY * prepared.resolution_element
     )
     b_moves = models.still.cost - models.double.cost > MOVES and models.double.model.inverse_q > 1 / HEAVIEST
-    if gain < chance + HINTED:
+    if max(lines_gain(models.single), lines_gain(models.double)) < LINES * (v_a.size + 3):
+        case = Case.NO_LINES
+    elif gain < chance + HINTED:
         case = Case.ALONE
     elif gain < chance + DETECTED:
         case = Case.HINT

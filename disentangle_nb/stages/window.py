@@ -85,16 +85,17 @@ def choose_grid(
         reason = "all that the epochs share"
         if (low, high) != shared:
             reason = f"the most useful part of the {shared[0]:.0f}-{shared[1]:.0f} Å that the epochs share"
-        notes.append(f"No window was given, so {low:.0f}-{high:.0f} Å is used: {reason}.")
     step = working_step(low, high)
     # Starting on one of the data's own pixels spares epochs on a shared ln λ grid any interpolation.
-    low = min(e.wavelength[min(np.searchsorted(e.wavelength, low * (1 - 1e-12)), e.wavelength.size - 1)] for e in epochs)
-    grid = LogGrid.spanning(low, max(high, low), step)
+    low = min(float(np.min(e.wavelength, initial=high, where=e.wavelength >= low * (1 - 1e-12))) for e in epochs)
+    grid = LogGrid.spanning(low, high, step)
     if grid.size < MIN_PIXELS:
         raise InputError(
             f"Only {grid.size} pixels lie in {low:.1f}-{high:.1f} Å, and a fit needs at least {MIN_PIXELS}. "
             "Choose a wider window, or leave out the epochs that narrow it."
         )
+    if window is None:
+        notes.append(f"No window was given, so {low:.0f}-{grid.wavelength[-1]:.0f} Å is used: {reason}.")
     if resolution is None:
         resolution = 1 / (PIXELS_PER_ELEMENT * step)
         notes.append(

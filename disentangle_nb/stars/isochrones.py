@@ -26,7 +26,9 @@ class Isochrone:
         table = load_table("isochrones")
         youngest, oldest = 10 ** table["log_age"][[0, -1]]
         if not youngest <= age <= oldest:
-            raise InputError(f"The isochrones span {youngest:.1e} to {oldest:.1e} years, not {age:g}. Give the age in years.")
+            raise InputError(
+                f"The isochrones span {youngest:.1e} to {oldest:.1e} years, not {age:g}. Give the age in years."
+            )
         index = np.argmin(np.abs(table["log_age"] - np.log10(age)))
         rows = table["rows"][slice(*table["bounds"][index : index + 2])].astype(float)
         mass, teff, logg, log_luminosity = rows[np.unique(rows[:, 0], return_index=True)[1]].T

@@ -76,11 +76,15 @@ class BundledSpectra:
         depth = np.zeros(last - first)
         for emulator, share, teff in [("cool", 1 - hot, star.teff), ("hot", hot, max(star.teff, JOIN[1]))]:
             if share:
-                labels = ([teff, star.logg, star.metallicity] - table[f"{emulator}_centre"]) / table[f"{emulator}_scale"]
+                labels = ([teff, star.logg, star.metallicity] - table[f"{emulator}_centre"]) / table[
+                    f"{emulator}_scale"
+                ]
                 terms = np.prod(labels ** table[f"{emulator}_powers"], axis=1)
                 depth += share * terms @ _coefficients(emulator, first, last)
         flux = 1 - np.clip(depth, 0, 1)
-        return np.where(self.covered(wavelength), np.interp(wavelength, table["wavelength"][first:last], flux), flux.mean())
+        return np.where(
+            self.covered(wavelength), np.interp(wavelength, table["wavelength"][first:last], flux), flux.mean()
+        )
 
 
 BUNDLED = BundledSpectra()

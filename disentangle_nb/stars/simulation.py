@@ -97,7 +97,8 @@ def simulate(
         spin_a, spin_b = as_array(vsini, "km/s", "vsini") * np.ones(2)
         star_a, star_b = replace(star_a, vsini=spin_a), star_b and replace(star_b, vsini=spin_b)
     for star in filter(None, (star_a, star_b)):
-        if (nearest := BUNDLED.nearest(star)) != star and abs(nearest.teff / star.teff - 1) + abs(nearest.logg - star.logg) > 0.15:
+        nearest = BUNDLED.nearest(star)
+        if abs(nearest.teff / star.teff - 1) > 0.02 or abs(nearest.logg - star.logg) > 0.15:
             warnings.warn(f"The library has no star of {star}; the lines are those of {nearest}.", stacklevel=2)
 
     v_a = systemic_velocity + orbital_velocity(phases, k_a, eccentricity=eccentricity, omega=omega)

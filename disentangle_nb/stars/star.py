@@ -20,7 +20,9 @@ class Star:
     metallicity: float = field(default=SUN_LIKE, kw_only=True)
 
     def __post_init__(self) -> None:
-        if not (np.isfinite([self.teff, self.logg, self.vsini, self.metallicity]).all() and self.teff > 0 <= self.vsini):
+        if not (
+            np.isfinite([self.teff, self.logg, self.vsini, self.metallicity]).all() and self.teff > 0 <= self.vsini
+        ):
             raise InputError(f"{self!r} needs finite labels, a positive Teff and a v sin i of 0 or more.")
 
     def __str__(self) -> str:

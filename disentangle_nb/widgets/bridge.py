@@ -74,4 +74,4 @@ class BokehView(anywidget.AnyWidget):
             script = [BOKEH_JS.read_bytes()] if message["needs_bokeh"] else []
             self.send({"kind": "document", "view": message["view"], "document": document}, script)
         elif message["kind"] == "patch":
-            self.document.apply_json_patch(message["patch"], setter=self)  # type: ignore[arg-type]
+            self.document.apply_json_patch(message["patch"], setter=self)

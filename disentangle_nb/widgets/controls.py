@@ -11,7 +11,12 @@ LABEL = {"description_width": "104px"}
 
 
 def _common(label: str, tooltip: str = "") -> dict[str, Any]:
-    return {"description": label, "tooltip": tooltip or label, "style": LABEL, "layout": {"width": "auto", "margin": "0", "flex": "none"}}
+    return {
+        "description": label,
+        "tooltip": tooltip or label,
+        "style": LABEL,
+        "layout": {"width": "auto", "margin": "0", "flex": "none"},
+    }
 
 
 def slider(label: str, value: float, low: float, high: float, step: float, *, digits: int = 0) -> Any:
@@ -21,15 +26,19 @@ def slider(label: str, value: float, low: float, high: float, step: float, *, di
     return ipywidgets.FloatSlider(value, min=low, max=high, step=step, readout_format=f".{digits}f", **_common(label))
 
 
-def log_slider(label: str, value: float, low: float, high: float, *, step: float = 0.02, style: str = ".3~r") -> Any:
+def log_slider(label: str, value: float, low: float, high: float, *, step: float = 0.02, style: str = ".3r") -> Any:
     """A slider that moves by factors; ``step`` is in dex."""
-    ends = np.log10([min(low, value), max(high, value)]) + [-1e-9, 1e-9]
+    # The browser rounds the value to whole steps from the lower end, so the ends are set by the value.
+    below, above = np.ceil(np.log10([max(value / low, 1), max(high / value, 1)]) / step)
+    ends = np.log10(value) + step * np.array([-below - 1e-9, above + 1e-9])
     return ipywidgets.FloatLogSlider(value, min=ends[0], max=ends[1], step=step, readout_format=style, **_common(label))
 
 
 def steps(label: str, value: Any, options: Sequence[Any]) -> Any:
     """A slider through a few listed values."""
-    return ipywidgets.SelectionSlider(options=[(f"{option:,g}", option) for option in options], value=value, **_common(label))
+    return ipywidgets.SelectionSlider(
+        options=[(f"{option:,g}", option) for option in options], value=value, **_common(label)
+    )
 
 
 def choice(label: str, options: Sequence[Any], value: Any = None) -> Any:

@@ -39,7 +39,9 @@ class Explorer:
         self._progress = ipywidgets.FloatProgress(0, max=1, layout={"width": "auto", "display": "none", "flex": "none"})
         self._buttons = ipywidgets.Box(layout={"flex_flow": "row wrap", "margin": "6px 0 0", "flex": "none"})
         shown = [control for control in controls.values() if isinstance(control, ipywidgets.Widget)]
-        self._panel = ipywidgets.VBox([*shown, self._buttons, self._progress], layout={"flex": "0 0 280px", "overflow": "hidden"})
+        self._panel = ipywidgets.VBox(
+            [*shown, self._buttons, self._progress], layout={"flex": "0 0 280px", "overflow": "hidden"}
+        )
         self.widget = ipywidgets.VBox([ipywidgets.HBox([self._panel, self._view]), self._status, self._code])
         self.widget.add_class("dn-explorer")
         for control in controls.values():
@@ -108,7 +110,9 @@ class Explorer:
             part.close()
 
     def _repr_mimebundle_(self, **options: Any) -> Any:
-        return self.widget._repr_mimebundle_(**options) | {"text/plain": f"<{type(self).__name__}: run this cell to use it>"}
+        return self.widget._repr_mimebundle_(**options) | {
+            "text/plain": f"<{type(self).__name__}: run this cell to use it>"
+        }
 
     # Machinery
 
@@ -151,8 +155,12 @@ class Explorer:
             self.status = f"⚠ {error}" if isinstance(error, InputError) else f"⚠ {type(error).__name__}: {error}"
         text = escape(self.status).replace("\n", "<br>")
         colour = "var(--jp-error-color1, #b00)" if self.error else "inherit"
-        self._status.value = f'<div class="dn-status tex2jax_ignore mathjax_ignore" style="color:{colour};min-height:2.8em">{text}</div>'
-        self._code.value = f'{STYLE}<pre class="tex2jax_ignore mathjax_ignore" style="margin:0;font-size:12px">{escape(code)}</pre>'
+        self._status.value = (
+            f'<div class="dn-status tex2jax_ignore mathjax_ignore" style="color:{colour};min-height:2.8em">{text}</div>'
+        )
+        self._code.value = (
+            f'{STYLE}<pre class="tex2jax_ignore mathjax_ignore" style="margin:0;font-size:12px">{escape(code)}</pre>'
+        )
 
     def _open(self) -> None:
         """Draw for the first time, once the subclass is ready."""
@@ -172,7 +180,9 @@ class Explorer:
             finally:
                 button.disabled, self._progress.layout.display = False, "none"
 
-        button = ipywidgets.Button(description=label, button_style="primary" if slow else "", layout={"width": "auto", "flex": "1 1 auto"})
+        button = ipywidgets.Button(
+            description=label, button_style="primary" if slow else "", layout={"width": "auto", "flex": "1 1 auto"}
+        )
         button.on_click(clicked)
         self.buttons[label] = button
         self._buttons.children = sorted(self.buttons.values(), key=lambda other: other.description == "Reset")

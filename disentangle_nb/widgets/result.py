@@ -27,8 +27,12 @@ class ResultExplorer(Explorer):
         super().__init__(
             self._panels.layout,
             epoch=slider("Epoch", int(np.abs(fitted.v_a - fitted.v_b).argmax()), 0, fitted.v_a.size - 1, 1),
-            mass_ratio=log_slider("Mass ratio q", fitted.mass_ratio, fitted.mass_ratio / Q_REACH, fitted.mass_ratio * Q_REACH, step=0.005),
-            smoothing=log_slider("Smoothing γ", max(fitted.smoothing[0], 1e-6), *SMOOTHING_RANGE, step=0.1, style=".2~g"),
+            mass_ratio=log_slider(
+                "Mass ratio q", fitted.mass_ratio, fitted.mass_ratio / Q_REACH, fitted.mass_ratio * Q_REACH, step=0.005
+            ),
+            smoothing=log_slider(
+                "Smoothing γ", max(fitted.smoothing[0], 1e-6), *SMOOTHING_RANGE, step=0.1, style=".2r"
+            ),
         )
         self._solve = lru_cache(maxsize=1)(self._solved)
         self._fitted_chi2 = self._solve(*self._settings(["mass_ratio", "smoothing"])).chi2
@@ -38,7 +42,9 @@ class ResultExplorer(Explorer):
     def _inputs(self, mass_ratio: float, smoothing: float) -> tuple[Array, Array]:
         """B's velocities and both smoothings for these sliders."""
         fitted = self.result.solve
-        proportion = np.divide(fitted.smoothing, fitted.smoothing[0]) if fitted.smoothing[0] else np.ones(len(fitted.smoothing))
+        proportion = (
+            np.divide(fitted.smoothing, fitted.smoothing[0]) if fitted.smoothing[0] else np.ones(len(fitted.smoothing))
+        )
         return fitted.v_b_for(mass_ratio), smoothing * proportion
 
     def _solved(self, mass_ratio: float, smoothing: float) -> Solution:
@@ -52,8 +58,12 @@ class ResultExplorer(Explorer):
         seen = self.result.epochs["v_b"].notna().any()
         return (
             f"v_A = {fitted.v_a[epoch]:.1f} km/s, v_B = {fitted.v_b_for(mass_ratio)[epoch]:.1f} km/s. "
-            f"χ² = {solution.chi2:,.0f}, which is {solution.chi2 - self._fitted_chi2:+,.0f} from the fit's."
-            + ("" if seen else "\nNo companion was found, so B and q are formal, and B is in units of the total continuum.")
+            f"χ² = {solution.chi2:,.0f} ({solution.chi2 - self._fitted_chi2:+z,.0f} from the fitted q and γ)."
+            + (
+                ""
+                if seen
+                else "\nNo companion was found, so B and q are formal, and B is in units of the total continuum."
+            )
         )
 
     def _program(self) -> str:

@@ -1,0 +1,83 @@
+"""Driving a notebook in JupyterLab."""
+
+# The Bokeh view inside an explorer's element.
+VIEW = "Bokeh.index.roots.find((view) => element.contains(view.el))"
+PLOTTED = f"""(element) => {{
+  const sources = [...{VIEW}.model.references()].filter((model) => model.type === "ColumnDataSource");
+  const columns = sources.flatMap((source) => Object.values(source.data)).map((column) => [...column]);
+  return columns.map((column) => column.reduce((sum, x, i) => sum + (i + 1) * (Number(x?.[0] ?? x) || 0), 0)).join();
+}}"""
+IDLE = """() => {
+  const panel = window.jupyterapp?.shell.currentWidget;
+  return panel?.sessionContext?.session?.kernel?.status === "idle";
+}"""
+
+
+class NotebookPage:
+    def __init__(self, page):
+        self.page = page
+
+    def command(self, name):
+        self.page.evaluate("(name) => jupyterapp.commands.execute(name)", name)
+
+    def run_all(self):
+        self.page.wait_for_function(IDLE)
+        self.command("notebook:run-all-cells")
+        errors = self.page.locator(
+            ".jp-OutputArea [data-mime-type$='error'], .jp-OutputArea [data-mime-type$='stderr']"
+        )
+        assert not errors.count(), errors.all_inner_texts()
+        self.page.wait_for_function("() => document.querySelector('.dn-explorer')")
+
+    @property
+    def explorers(self):
+        return [ExplorerView(self.page, element) for element in self.page.locator(".dn-explorer").all()]
+
+
+class ExplorerView:
+    def __init__(self, page, element):
+        self.page, self.element = page, element
+        element.scroll_into_view_if_needed()
+        self.until(f"(element) => window.Bokeh && {VIEW}?.is_idle")
+
+    def until(self, condition):
+        self.page.wait_for_function(condition, arg=self.element.element_handle())
+
+    def plotted(self):
+        """A fingerprint of all the data in the browser's copy of the figure."""
+        return self.element.evaluate(PLOTTED)
+
+    def expect_change(self, action):
+        before = self.plotted()
+        action()
+        self.until(f"(element) => ({PLOTTED})(element) !== {before!r}")
+        self.page.wait_for_function(IDLE)
+        assert "⚠" not in self.status
+
+    @property
+    def status(self):
+        return self.element.locator(".dn-status").inner_text()
+
+    def nudge(self, label=""):
+        """Move a slider by one step, as the keyboard does."""
+        handle = self.element.locator(".widget-slider", has_text=label).locator(".noUi-handle").first
+        at_top = handle.get_attribute("aria-valuenow") == handle.get_attribute("aria-valuemax")
+        handle.press("ArrowLeft" if at_top else "ArrowRight")
+
+    def plot(self, index, expression):
+        """Evaluate JavaScript on ``plot``, the view of the explorer's figure number ``index``."""
+        plots = f"[...{VIEW}.views.query((view) => view.model.type === 'Figure')]"
+        return self.element.evaluate(f"(element) => {{ const plot = {plots}[{index}]; return {expression}; }}")
+
+    def point(self, index, across, down):
+        """Where on the screen a point lies, given as fractions of a figure's frame."""
+        box = self.plot(
+            index, "(({x, y}) => ({...plot.frame.bbox.box, left: x, top: y}))(plot.el.getBoundingClientRect())"
+        )
+        return box["left"] + box["x"] + across * box["width"], box["top"] + box["y"] + down * box["height"]
+
+    def drag(self, index, start, end):
+        self.page.mouse.move(*self.point(index, *start))
+        self.page.mouse.down()
+        self.page.mouse.move(*self.point(index, *end), steps=6)
+        self.page.mouse.up()

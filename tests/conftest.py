@@ -1,0 +1,43 @@
+import os
+from pathlib import Path
+
+import pytest
+
+import disentangle_nb as dn
+from disentangle_nb import pipeline
+from disentangle_nb.stages.runtime import one_thread
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _single_threaded():
+    with one_thread():
+        yield
+
+
+@pytest.fixture(scope="session")
+def outside_data():
+    folder = os.environ.get("DISENTANGLE_NB_DATA")
+    if not folder:
+        pytest.skip("DISENTANGLE_NB_DATA does not name a folder of observed spectra and model grids")
+    return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def binary():
+    """The paper's worked example."""
+    return dn.simulate(secondary_mass=0.95, seed=1)
+
+
+@pytest.fixture(scope="session")
+def prepared(binary):
+    return pipeline.prepare(binary[0])
+
+
+@pytest.fixture(scope="session")
+def result(binary):
+    return dn.disentangle(binary[0])
+
+
+@pytest.fixture(scope="session")
+def dark_result():
+    return dn.disentangle(dn.simulate(light_ratio=0, seed=2)[0])

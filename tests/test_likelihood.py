@@ -1,0 +1,103 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.linalg import circulant
+
+from disentangle_nb.core import pixels as polish
+from disentangle_nb.core.component import COUNT, PRIOR_CENTRE, Component, Template
+from disentangle_nb.core.doppler import C
+from disentangle_nb.core.fourier import FourierData, restore
+from disentangle_nb.core.model import Fit, Model
+from disentangle_nb.core.pixels import Pixels
+
+SIZE, EPOCHS, STEP = 128, 4, 30 / C
+
+
+def toy_model(rng, stars=2, **motion):
+    frequency = 2 * np.pi * np.fft.rfftfreq(SIZE, 30)
+    power = 0.01 * np.exp(-((frequency * 30) ** 2))
+    power[[0, -1]] = 0
+
+    def component():
+        rows = (rng.normal(size=(4, power.size)) + 1j * rng.normal(size=(4, power.size))) * np.sqrt(power)
+        template = Template(star=None, rows=rows, power=power, frequency=frequency, lever=np.log(frequency * 50 + 0.1))
+        return Component(template, PRIOR_CENTRE + rng.normal(0, 0.3, COUNT))
+
+    components = tuple(component() for _ in range(stars))
+    return Model(components=components, v_a=rng.normal(0, 80, EPOCHS), systemic=12.0, inverse_q=1.3, **motion)
+
+
+def toy_pixels(rng):
+    weights = rng.uniform(500, 1500, (EPOCHS, SIZE)) * (rng.random((EPOCHS, SIZE)) > 0.1)
+    weights[:, :20] = 0
+    return Pixels(
+        flux=rng.normal(0, 0.05, weights.shape) * (weights > 0),
+        weights=weights,
+        colour=np.linspace(2, 0.5, 65),
+        step=STEP,
+    )
+
+
+def differences(function, model):
+    steps = 1e-5 * np.eye(model.vector.size)
+    return (
+        np.array(
+            [
+                function(model.with_vector(model.vector + h)) - function(model.with_vector(model.vector - h))
+                for h in steps
+            ]
+        )
+        / 2e-5
+    )
+
+
+@pytest.mark.parametrize(
+    "options", [{"stars": 1}, {}, {"zero_points": np.array([1.0, -2, 0, 3]), "zero_point_widths": np.full(EPOCHS, 2.0)}]
+)
+def test_gradient_matches_finite_differences(options):
+    rng = np.random.default_rng(0)
+    fit = toy_pixels(rng).against(toy_model(rng, **options))
+    np.testing.assert_allclose(
+        fit.gradient, differences(lambda model: fit.of(model).cost, fit.model), rtol=1e-4, atol=1e-5
+    )
+
+
+def test_exact_gradient_matches_finite_differences(monkeypatch):
+    monkeypatch.setattr(polish, "SOLVE_TOLERANCE", 1e-14)
+    rng = np.random.default_rng(1)
+    pixels = toy_pixels(rng)
+    fit = pixels.fill(pixels.against(toy_model(rng)))
+    numeric = differences(lambda model: pixels.fill(fit.of(model)).cost, fit.model)
+    np.testing.assert_allclose(fit.gradient, numeric, rtol=1e-3, atol=1e-4)
+
+
+def test_polished_spectra_are_those_of_a_dense_weighted_solve(monkeypatch):
+    monkeypatch.setattr(polish, "SOLVE_TOLERANCE", 1e-14)
+    rng = np.random.default_rng(2)
+    pixels = replace(toy_pixels(rng), colour=np.ones(65))
+    posterior = pixels.fill(pixels.against(toy_model(rng, kinship=0.0))).posterior
+    spread = sum(
+        np.block([[circulant(np.fft.irfft(left * right.conj() * power)) for right in phases] for left in phases])
+        for phases, power in zip(posterior.phases, posterior.power, strict=True)
+    )
+    mean, seen = restore(posterior.predict(posterior.mean), SIZE).ravel(), pixels.weights.ravel() > 0
+    noisy = spread[np.ix_(seen, seen)] + np.diag(1 / pixels.weights.ravel()[seen])
+    dense = mean + spread[:, seen] @ np.linalg.solve(noisy, (pixels.flux.ravel() - mean)[seen])
+    np.testing.assert_allclose(restore(posterior.predict(posterior.spectra), SIZE).ravel(), dense, atol=1e-7)
+
+
+def test_curvature_is_the_variance_of_the_gradient():
+    rng = np.random.default_rng(3)
+    model, weights = toy_model(rng, kinship=0.0), np.full((EPOCHS, 65), 1e4)
+    start = Fit(model, FourierData(np.zeros((EPOCHS, 65), complex), weights, SIZE), STEP).posterior
+
+    def noise(variance):
+        return (rng.normal(size=variance.shape) + 1j * rng.normal(size=variance.shape)) * np.sqrt(variance / 2)
+
+    draws = [start.predict(start.mean + noise(start.power)) + noise(1 / weights) for _ in range(600)]
+    fits = [Fit(model, FourierData(values, weights, SIZE), STEP) for values in draws]
+    slopes = model.prior()[1]
+    expected = 2 * (np.mean([fit.hessian for fit in fits], axis=0) - 2 * slopes.T @ slopes)
+    scale = np.sqrt(np.outer(np.diag(expected), np.diag(expected)))
+    np.testing.assert_allclose(np.cov([fit.gradient for fit in fits], rowvar=False) / scale, expected / scale, atol=0.2)

@@ -1,0 +1,144 @@
+import numpy as np
+import pytest
+from helpers import altered, sigmas, warned
+
+import disentangle_nb as dn
+from disentangle_nb import core, stars
+from disentangle_nb.core.doppler import C
+
+SHARP = {"resolution": 20000, "k_a": 60, "window": (5150, 5260), "snr": 50}
+
+
+def test_a_dark_companion_degenerates_gracefully(dark_result):
+    fit, truth = dark_result, dn.simulate(light_ratio=0, seed=2)[1]
+    assert fit.verdict == "SB1"
+    assert fit.mass_ratio == fit.systemic_velocity == fit.light_ratio == dn.Estimate()
+    assert fit.epochs["v_b"].isna().all()
+    np.testing.assert_allclose(fit.epochs["v_a"], truth.v_a, atol=4)
+    assert fit.spectra["b"].std() < 0.15 * fit.spectra["a"].std()
+    assert fit.light_ratio_limit == fit.light_ratio_limits["limit"].max() < 0.15
+    assert "3,500-7,000 K" in repr(fit)
+
+
+def test_limits_loosen_for_hot_or_fast_companions_and_follow_priors():
+    observations, _ = dn.simulate(light_ratio=0, seed=1, **SHARP)
+    wide = dn.disentangle(observations, companion_teff=(4000, 8500), companion_vsini=(0, 200))
+    limit = wide.light_ratio_limits.set_index(["teff", "vsini"])["limit"]
+    assert limit[4000, 0] < limit[8500, 0] < limit[8500, 200]
+    narrow = dn.disentangle(observations, companion_teff=(4000, 4700), companion_vsini=(0, 20))
+    assert narrow.light_ratio_limit < 0.3 * limit.max()
+    assert narrow.light_ratio_limit_covers == {"teff": [4000, 4700], "vsini": [0, 20]}
+
+
+def test_a_star_at_rest_is_constant():
+    assert dn.disentangle(dn.simulate(light_ratio=0, k_a=0, seed=1)[0]).verdict == "constant"
+
+
+def test_pure_noise_is_not_given_a_verdict():
+    flux = 1 + np.random.default_rng(0).normal(0, 0.03, (5, 1500))
+    fit = dn.disentangle(dn.Observations.from_arrays(np.linspace(5000, 5500, 1500), flux, resolution=5000))
+    assert fit.verdict == "undetermined"
+    assert warned(fit, "No stellar lines")
+
+
+def test_a_star_that_stands_still_is_not_a_heavy_companion():
+    observations, truth = dn.simulate(light_ratio=0, seed=1, **SHARP)
+    third = stars.spectrum(dn.Star(5000), core.LogGrid.spanning(5150, 5260, 1 / 60000), resolution=20000, velocity=70)
+    fit = dn.disentangle(altered(observations, lambda _, e: {"flux": e.flux + 0.2 * third}))
+    assert fit.verdict == "undetermined"
+    assert fit.mass_ratio.value is None
+    assert fit.mass_ratio.low > 10
+    assert warned(fit, "stands still")
+    np.testing.assert_allclose(fit.epochs["v_a"], truth.v_a, atol=1)
+
+
+def test_telluric_lines_are_not_a_companion():
+    observations, truth = dn.simulate(light_ratio=0, seed=1, **SHARP)
+    centres = np.random.default_rng(0).uniform(5150, 5260, 25)
+    sky = 1 - 0.15 * np.exp(-0.5 * ((truth.wavelength[:, None] - centres) / 0.11) ** 2).sum(axis=1)
+    fit = dn.disentangle(altered(observations, lambda _, e: {"flux": e.flux * sky}))
+    assert fit.verdict == "SB1"
+    assert warned(fit, "telluric")
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"light_ratio": 0.04, "snr": 60}, "fainter star"),
+        ({"k_a": 55, "snr": 80}, "below the resolution"),
+        ({"primary": "hot", "light_ratio": 0.2, "snr": 80}, "Star A is hot"),
+        ({"vsini": (5, 120), "light_ratio": 0.5, **SHARP, "snr": 100}, "v sin i differ"),
+    ],
+)
+def test_hard_regimes_are_solved_and_named(options, words):
+    observations, truth = dn.simulate(seed=1, **options)
+    fit = dn.disentangle(observations)
+    assert fit.verdict == "SB2"
+    assert sigmas(fit.mass_ratio, truth.mass_ratio) < 3
+    assert warned(fit, words)
+
+
+def test_near_twins_are_labelled_consistently():
+    observations, truth = dn.simulate(light_ratio=0.85, epochs=[0, 0.1, 0.37, 0.52, 0.6, 0.83, 0.94], seed=1, **SHARP)
+    fit = dn.disentangle(observations)
+    np.testing.assert_allclose(fit.epochs["v_a"], truth.v_a, atol=1)
+    assert not fit.epochs["ambiguous"].any()
+
+
+def test_exact_twins_flag_every_epoch_that_is_swapped():
+    observations, truth = dn.simulate(light_ratio=1.0, seed=1, epochs=[0, 0.1, 0.37, 0.52, 0.6])
+    fit = dn.disentangle(observations)
+    assert fit.mass_ratio.value == pytest.approx(1, abs=0.04)
+    assert fit.epochs["ambiguous"].sum() >= 4
+    assert warned(fit, "which is which")
+    assert min((np.abs(fit.epochs["v_a"] - v) / fit.epochs["v_a_err"]).max() for v in (truth.v_a, truth.v_b)) < 4
+
+
+def test_a_giant_with_a_faint_dwarf():
+    pair = {"primary": dn.Star(4600, 2.2, vsini=4), "secondary": dn.Star(5800), "light_ratio": 0.03, "mass_ratio": 0.7}
+    fit = dn.disentangle(dn.simulate(**pair, **SHARP | {"snr": 100, "k_a": 30}, epochs=10, seed=1)[0])
+    assert sigmas(fit.mass_ratio, 0.7) < 3
+    assert fit.stars["logg"][0] < 3
+
+
+def test_zero_point_errors_widen_the_intervals_until_they_hold():
+    observations, truth = dn.simulate(epochs=10, seed=1, **SHARP)
+    errors = np.random.default_rng(3).normal(0, 2.0, 10)
+    fit = dn.disentangle(altered(observations, lambda i, e: {"wavelength": e.wavelength * (1 + errors[i] / C)}))
+    assert warned(fit, "disagree on the centre of mass")
+    assert sigmas(fit.mass_ratio, truth.mass_ratio) < 2.5
+    assert sigmas(fit.systemic_velocity, 100) < 2.5
+
+
+def test_the_profile_in_q_agrees_with_the_interval(result):
+    profile = result.mass_ratio_profile
+    assert profile["mass_ratio"].is_monotonic_increasing
+    assert profile["delta_chi2"].iloc[[0, -1]].min() > 9
+    rise = np.interp(
+        [result.mass_ratio.low, result.mass_ratio.high], profile["mass_ratio"], np.sqrt(profile["delta_chi2"])
+    )
+    np.testing.assert_allclose(rise, 1, atol=0.15)
+
+
+def test_a_heavy_companion_has_a_lopsided_interval():
+    pair = {
+        "primary": dn.Star(4000, 1.5),
+        "secondary": dn.Star(5800, 3.5, vsini=70),
+        "light_ratio": 1.0,
+        "mass_ratio": 6.0,
+    }
+    ratio = dn.disentangle(dn.simulate(**pair, **SHARP, seed=1)[0]).mass_ratio
+    assert ratio.high - ratio.value > 1.2 * (ratio.value - ratio.low)
+
+
+def test_jackknife_is_an_option(binary, result):
+    fit = dn.disentangle(binary[0], jackknife=True)
+    assert fit.mass_ratio.value == pytest.approx(result.mass_ratio.value)
+    assert fit.mass_ratio.high != result.mass_ratio.high
+    assert 0.2 < (fit.mass_ratio.high - fit.mass_ratio.low) / (result.mass_ratio.high - result.mass_ratio.low) < 5
+
+
+def test_false_alarm_probability_separates_a_companion_from_none():
+    options = {"window": (4800, 5400), "seed": 5}
+    assert dn.disentangle(dn.simulate(**options)[0], false_alarm_trials=9).false_alarm_probability == 0.1
+    assert dn.disentangle(dn.simulate(light_ratio=0, **options)[0], false_alarm_trials=9).false_alarm_probability > 0.1
