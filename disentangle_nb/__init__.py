@@ -4,8 +4,10 @@ from .core.types import InputError
 from .io.reading import read
 from .observations import Observations
 from .pipeline import disentangle
-from .result import Estimate, Result
+from .estimates import Estimate
+from .io.results import load
+from .result import Result
 from .stars import Star, simulate
 
 __version__ = "0.1.0"
-__all__ = ["Estimate", "InputError", "Observations", "Result", "Star", "disentangle", "read", "simulate"]
+__all__ = ["Estimate", "InputError", "Observations", "Result", "Star", "disentangle", "load", "read", "simulate"]

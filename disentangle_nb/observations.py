@@ -49,13 +49,17 @@ def check_resolution(resolution: float | None) -> None:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Epoch:
-    """One spectrum: rising wavelengths (Å), flux with NaN at bad pixels, and its error and time (days) if known."""
+    """One spectrum: rising wavelengths (Å), flux with NaN at bad pixels, and its error and time (days) if known.
+
+    ``earth_velocity`` is the observatory's toward the star (km/s), by which telluric lines are shifted.
+    """
 
     source: str
     wavelength: Array = field(repr=False)
     flux: Array = field(repr=False)
     error: Array | None = field(default=None, repr=False)
     time: float | None = None
+    earth_velocity: float | None = None
 
 
 def make_epoch(source: str, wavelength: Any, flux: Any, error: Any = None, time: float | None = None) -> Epoch:

@@ -12,23 +12,28 @@ Those last three are the paper's. The default method does their work in one like
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Literal
+from os import PathLike
+from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .core.linear import RIDGE
 from .core.types import InputError
 from .observations import Observations
 from .prepared import Prepared
 from .result import Result
-from .stages.assess import assess, search
+from .stages import default_method, pieces
 from .stages.false_alarms import false_alarm_probability
-from .stages.findings import conclude
+from .stages.findings import Findings, solve_spectra, to_result
 from .stages.guess import Guess, guess, guess_by_tiravel, template_grid, templates
 from .stages.limits import check_priors
 from .stages.paper_method import paper_findings
 from .stages.prepare import prepare
 from .stages.recipe import MAX_STEPS, Anchored, Disentangled, anchor, fit
+from .stages.request import Request
+from .stars import TemplateGrid
+from .stars.library import BUNDLED
 from .stages.resampling import with_jackknife
 from .stages.runtime import one_thread, progress_bar
 
@@ -56,12 +61,20 @@ def disentangle(
     mask: Sequence[tuple[float, float]] = (),
     median_width: float | None = None,
     method: Literal["default", "paper"] = "default",
-    templates: bool = True,
+    templates: bool | str | PathLike[str] | TemplateGrid = True,
     smoothing: float | None = None,
     companion_teff: tuple[float, float] | None = None,
     companion_vsini: tuple[float, float] | None = None,
     jackknife: bool | None = None,
     false_alarm_trials: int = 0,
+    velocities: ArrayLike | None = None,
+    mass_ratio: float | None = None,
+    systemic_velocity: float | None = None,
+    light_ratio: float | None = None,
+    orbit: bool = False,
+    period: float | None = None,
+    third: Literal["static", "telluric"] | ArrayLike | None = None,
+    variable_light: bool | ArrayLike = False,
     progress: bool = True,
 ) -> Result:
     """Find both stars' spectra and velocities, the mass ratio, systemic velocity and light ratio, with no first guess.
@@ -73,7 +86,8 @@ def disentangle(
     method
         "paper" follows Seeburger et al. (2024) step by step, and takes about a minute.
     templates
-        False uses no model spectra, so the systemic velocity and light ratio stay unknown.
+        Your own model spectra: a `TemplateGrid`, or a folder, glob or table to read one from.
+        False uses none, so the systemic velocity and light ratio stay unknown.
     smoothing
         The paper's γ, for the spectra. By default the marginal likelihood chooses one per star, or
         the Δχ² = 3 rule does under ``method="paper"``.
@@ -83,6 +97,16 @@ def disentangle(
         Take the intervals from refits that each lack one epoch. On by default for ``method="paper"``.
     false_alarm_trials
         Repeat the search on this many companion-free copies of the data, for ``false_alarm_probability``.
+    velocities
+        Known velocities in km/s, one per epoch: star A's, or a pair of lists for A and B.
+    mass_ratio, systemic_velocity, light_ratio
+        Known values, which are held fixed.
+    orbit, period
+        Fit a Keplerian orbit, which needs times. The period in days is searched for unless it is given.
+    third
+        Add a spectrum c that is "static", "telluric", or moves with the given velocity at each epoch.
+    variable_light
+        Fit B's share of the light at each epoch, or take the given shares (0 to 1).
     progress
         Show a bar during the slow options.
 
@@ -94,27 +118,38 @@ def disentangle(
         raise InputError(f"false_alarm_trials must be a whole number from 0 up, not {false_alarm_trials!r}.")
     if smoothing is not None and not 0 <= smoothing < np.inf:
         raise InputError(f"The smoothing must be 0 or more, not {smoothing!r}.")
-    if not isinstance(templates, bool):
-        raise InputError(f"templates must be True or False, not {templates!r}.")
     teff, vsini = check_priors(companion_teff, companion_vsini)
     jackknife = method == "paper" if jackknife is None else jackknife
+    library = None if isinstance(templates, bool) else templates if isinstance(templates, TemplateGrid) else TemplateGrid.read(templates)
 
     with one_thread():
-        prepared = prepare(observations, window=window, resolution=resolution, mask=mask, median_width=median_width)
-        models = search(prepared, templates=templates)
-        found = assess(prepared, models, companion_teff=teff, companion_vsini=vsini)
+        whole = prepare(observations, window=window, resolution=resolution, mask=mask, median_width=median_width, templates=library)
+        known = {"mass_ratio": mass_ratio, "systemic_velocity": systemic_velocity, "light_ratio": light_ratio, "period": period}
+        request = Request.checked(whole, templates=templates is not False, velocities=velocities, orbit=orbit, third=third, variable_light=variable_light, **known)
+        if request.extras and (jackknife or method == "paper"):
+            raise InputError(f"The paper's method and its jackknife cannot take {', '.join(request.extras)}. Use the default method.")
+        parts = [whole] if method == "paper" else pieces.cut(whole)
+        searched = default_method.search_pieces(parts, request)
+        others = [part for part in parts if part is not searched.search.prepared]
+        found, fitted_pieces = default_method.conclude(searched, others, teff, vsini)
         if false_alarm_trials:
-            chance = false_alarm_probability(prepared, models, false_alarm_trials, progress=progress)
+            chance = false_alarm_probability(searched.search, searched.models, false_alarm_trials, progress=progress)
             found = replace(found, false_alarm_probability=chance)
-        settings = {"method": method, "templates": bool(found.stars), "jackknife": jackknife}
-        if method == "default":
-            return conclude(
-                prepared, with_jackknife(models, found) if jackknife else found, settings, smoothing=smoothing
-            )
+        settings: dict[str, Any] = {"method": method, "templates": (library or BUNDLED).name if found.stars else None, "jackknife": jackknife}
+        settings |= {name: getattr(request, name) for name in request.extras + ["period"] * bool(period)}
+        if method == "paper":
+            return _by_the_paper(whole, found, settings, smoothing, progress)
+        found = with_jackknife(searched.models, found) if jackknife else found
+        prepared = searched.search.measured()
+        result = to_result(prepared, found, settings, *solve_spectra(prepared, found, smoothing=smoothing))
+        return pieces.with_pieces(result, whole, found, fitted_pieces, smoothing) if others else result
 
-        first = guess(prepared) if found.stars else guess_by_tiravel(prepared)
-        with progress_bar("Simplex", MAX_STEPS, progress) as bar:
-            fitted = fit(prepared, first.v_a, smoothing=smoothing, on_step=bar.update)
-        anchored = anchor(prepared, fitted) if found.stars else None
-        found = paper_findings(prepared, fitted, anchored, found, errors=jackknife, progress=progress)
-        return conclude(prepared, found, settings, smoothing=fitted.solution.smoothing[0], ridge=RIDGE, order=1)
+
+def _by_the_paper(prepared: Prepared, default: Findings, settings: dict[str, Any], smoothing: float | None, progress: bool) -> Result:
+    first = guess(prepared) if default.stars else guess_by_tiravel(prepared)
+    with progress_bar("Simplex", MAX_STEPS, progress) as bar:
+        fitted = fit(prepared, first.v_a, smoothing=smoothing, on_step=bar.update)
+    anchored = anchor(prepared, fitted) if default.stars else None
+    found = paper_findings(prepared, fitted, anchored, default, errors=settings["jackknife"], progress=progress)
+    solved = solve_spectra(prepared, found, smoothing=fitted.solution.smoothing[0], ridge=RIDGE, order=1)
+    return to_result(prepared, found, settings, *solved)

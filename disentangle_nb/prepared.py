@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field, replace
 
+from typing import Any
+
 import numpy as np
 
 from .core import LinearProblem, LogGrid
@@ -17,7 +19,8 @@ class Prepared:
 
     ``flux`` is the paper's c (normalised, less 1) and ``weights`` its inverse variance, both
     shaped (epochs, pixels) and 0 at bad pixels. ``sources`` and ``times`` list every epoch given,
-    and ``used`` says which of them the rows are. ``median_width`` is in pixels.
+    and ``used`` says which of them the rows are. ``median_width`` is in pixels. ``library`` is the
+    user's template grid, or None for the bundled spectra.
     """
 
     grid: LogGrid
@@ -30,6 +33,8 @@ class Prepared:
     resolution: float
     medium: Medium
     median_width: int
+    earth_velocities: tuple[float | None, ...] = field(default=(), repr=False)
+    library: Any = field(default=None, repr=False, compare=False)
     masks: tuple[tuple[float, float], ...] = ()
     simulated: bool = False
     notes: tuple[str, ...] = ()
@@ -51,9 +56,14 @@ class Prepared:
         """The instrument's FWHM in km/s."""
         return C / self.resolution
 
-    def problem(self, *velocities: Array, order: int = ORDER) -> LinearProblem:
+    def problem(self, *velocities: Array, order: int = ORDER, light: Array | None = None) -> LinearProblem:
         """The linear step for components that move at these velocities (km/s), one array per component."""
-        return LinearProblem(self.flux, self.weights, self.grid.shift(np.array(velocities)), order=order)
+        return LinearProblem(self.flux, self.weights, self.grid.shift(np.array(velocities)), order=order, light=light)
+
+    def section(self, first: int, last: int) -> "Prepared":
+        """The same epochs from pixel ``first`` up to ``last``."""
+        parts = {name: getattr(self, name)[:, first:last] for name in ("flux", "weights", "continuum")}
+        return replace(self, grid=self.grid.section(first, last - first), **parts)
 
     def subset(self, rows: Array) -> "Prepared":
         """The same data with only these rows."""

@@ -1,32 +1,19 @@
 """What a fit found."""
 
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field, fields, is_dataclass
+from os import PathLike
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from . import summary
+from .core import LinearProblem
 from .core.types import Array
+from .estimates import Estimate, Orbit, plain
 from .prepared import Prepared
 
 Verdict = Literal["SB2", "SB1", "constant", "undetermined"]
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """A value and the ends of its 68% interval. None stands for what the data do not tell."""
-
-    value: float | None = None
-    low: float | None = None
-    high: float | None = None
-
-    def __post_init__(self) -> None:
-        for name, number in vars(self).items():
-            object.__setattr__(self, name, None if number is None else plain(float(number)))
-
-    def __str__(self) -> str:
-        return summary.estimate_text(self.value, self.low, self.high)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -40,10 +27,18 @@ class Solve:
     v_a: Array
     v_b: Array
     mass_ratio: float
-    smoothing: tuple[float, float]
-    ridge: tuple[float, float]
+    smoothing: tuple[float, ...]
+    ridge: tuple[float, ...]
     order: int
-    shares: tuple[float, float]
+    shares: tuple[float, ...]
+    v_c: Array | None = None
+    light: Array | None = None
+
+    def problem(self, prepared: Prepared, *, mass_ratio: float | None = None) -> LinearProblem:
+        """The linear step as it was solved, or with another mass ratio."""
+        v_b = self.v_b if mass_ratio is None else self.v_b_for(mass_ratio)
+        third = [] if self.v_c is None else [self.v_c]
+        return prepared.problem(self.v_a, v_b, *third, order=self.order, light=self.light)
 
     def v_b_for(self, mass_ratio: float) -> Array:
         """B's velocities for another mass ratio, about the same centre of mass."""
@@ -66,11 +61,13 @@ class Result:
     light_ratio_limit: float | None
     light_ratio_limit_covers: dict[str, list[float]] | None
     false_alarm_probability: float | None
+    orbit: Orbit | None
     epochs: pd.DataFrame
     spectra: pd.DataFrame
     stars: pd.DataFrame
     mass_ratio_profile: pd.DataFrame
     light_ratio_limits: pd.DataFrame
+    pieces: pd.DataFrame
     evidence: dict[str, float]
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
@@ -90,6 +87,8 @@ class Result:
                 "light_ratio_limit_covers": self.light_ratio_limit_covers,
                 "false_alarm_probability": self.false_alarm_probability,
                 "epochs": self.epochs.to_dict("records"),
+                "orbit": self.orbit and asdict(self.orbit),
+                "pieces": self.pieces.to_dict("records"),
                 "stars": self.stars.to_dict("records"),
                 "evidence": self.evidence,
                 "simulated": self.prepared.simulated,
@@ -105,6 +104,35 @@ class Result:
 
         return ResultExplorer(self)
 
+    def save(self, path: str | PathLike[str], *, overwrite: bool = False) -> None:
+        """Write everything to one FITS file, which `load` reads back."""
+        from .io.results import save
+
+        save(self, path, overwrite=overwrite)
+
+    def save_table(self, name: str, path: str | PathLike[str], *, overwrite: bool = False) -> None:
+        """Write one table, such as "epochs" or "spectra", as .ecsv (with units) or .csv."""
+        from .io.exports import save_table
+
+        save_table(self, name, path, overwrite=overwrite)
+
+    def save_report(self, path: str | PathLike[str], *, overwrite: bool = False) -> None:
+        """Write the summary and the plots as one HTML page that needs no network."""
+        from .plots.report import save_report
+
+        save_report(self, path, overwrite=overwrite)
+
+    def spectrum(self, star: Literal["a", "b", "c"]) -> Any:
+        """One star's spectrum as a ``specutils.Spectrum``."""
+        from .io.exports import to_spectrum
+
+        return to_spectrum(self, star)
+
+    def __eq__(self, other: object) -> bool:
+        return _same(self, other)
+
+    __hash__ = None  # type: ignore[assignment]
+
     def __repr__(self) -> str:
         return summary.as_text(self.to_dict())
 
@@ -112,12 +140,12 @@ class Result:
         return summary.as_html(self.to_dict())
 
 
-def plain(value: Any) -> Any:
-    """``value`` with numpy types made built-in, and None in place of NaN and infinity."""
-    if isinstance(value, dict):
-        return {key: plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple | np.ndarray):
-        return [plain(item) for item in value]
-    if isinstance(value, np.generic):
-        value = value.item()
-    return None if isinstance(value, float) and not np.isfinite(value) else value
+def _same(one: Any, other: Any) -> bool:
+    """Equality that looks inside dataclasses, tables and arrays, and takes NaN to equal itself."""
+    if is_dataclass(one) and type(one) is type(other):
+        return all(_same(getattr(one, each.name), getattr(other, each.name)) for each in fields(one) if each.compare)
+    if isinstance(one, pd.DataFrame):
+        return isinstance(other, pd.DataFrame) and list(one) == list(other) and all(_same(one[c].to_numpy(), other[c].to_numpy()) for c in one)
+    if isinstance(one, np.ndarray):
+        return np.array_equal(one, other, equal_nan=one.dtype.kind == "f")
+    return bool(one == other)

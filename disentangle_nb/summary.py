@@ -12,6 +12,18 @@ MEANINGS = {
     "constant": "the lines do not move",
     "undetermined": "the data do not settle whether two stars are moving",
 }
+ORBIT = {
+    "period": ("Period", "d"),
+    "t0": ("Time of periastron", "d"),
+    "eccentricity": ("Eccentricity", ""),
+    "omega": ("Argument of periastron", "degrees"),
+    "k_a": ("K_A", "km/s"),
+    "k_b": ("K_B", "km/s"),
+    "mass_a_sin3i": ("M_A sin³i", "M☉"),
+    "mass_b_sin3i": ("M_B sin³i", "M☉"),
+    "a_sin_i": ("a sin i", "R☉"),
+    "mass_function": ("Mass function of A", "M☉"),
+}
 WIDTH = 100
 
 
@@ -26,6 +38,8 @@ def estimate_text(value: float | None, low: float | None, high: float | None) ->
         return "unknown" if low is None else f"above {low:.2g}"
     if low is None or high is None:
         return f"{value:.3g}" if low is None else f"{value:.3g} (above {low:.2g})"
+    if low == high:
+        return f"{value:.6g} (given)"
     digits = _decimals(max(high - value, value - low))
     return f"{value:.{digits}f} +{high - value:.{digits}f} −{value - low:.{digits}f}"
 
@@ -35,10 +49,10 @@ def printable(text: object) -> str:
     return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in str(text))
 
 
-def _velocity(value: float | None, error: float | None) -> str:
+def _measured(value: float | None, error: float | None) -> str:
     if value is None:
         return "–"
-    return f"{value:.1f}" if error is None else f"{value:.{_decimals(error)}f} ± {error:.{_decimals(error)}f}"
+    return f"{value:.2f}" if not error else f"{value:.{_decimals(error)}f} ± {error:.{_decimals(error)}f}"
 
 
 def _headline(fit: dict[str, Any]) -> str:
@@ -65,16 +79,20 @@ def _facts(fit: dict[str, Any]) -> list[tuple[str, str]]:
         )
         for star in fit["stars"]
     ]
+    for name, (label, unit) in ORBIT.items():
+        if fit["orbit"] and fit["orbit"][name]["value"] is not None:
+            rows.append((label, f"{estimate_text(**fit['orbit'][name])} {unit}".strip()))
     setup = "{method} method, {window[0]:.0f}-{window[1]:.0f} Å in {medium}, R = {resolution:,.0f}"
     return [*rows, ("Fit", setup.format(**fit["settings"]))]
 
 
 def _epoch_table(fit: dict[str, Any]) -> list[list[str]]:
-    table = [["Epoch", "Time (d)", "v_A (km/s)", "v_B (km/s)", ""]]
+    table = [["Epoch", "Time (d)", "v_A (km/s)", "v_B (km/s)", "v_C (km/s)", "B's light", ""]]
     for row in fit["epochs"]:
         time = "" if row["time"] is None else f"{row['time']:.4f}"
         remark = "left out" if not row["used"] else "A and B may be swapped" if row["ambiguous"] else ""
-        table.append([row["source"], time, *(_velocity(row[v], row[f"{v}_err"]) for v in ("v_a", "v_b")), remark])
+        values = (_measured(row.get(name), row.get(f"{name}_err")) for name in ("v_a", "v_b", "v_c", "light_b"))
+        table.append([row["source"], time, *values, remark])
     filled = [column for column in zip(*table, strict=True) if any(cell not in ("", "–") for cell in column[1:])]
     return [list(row) for row in zip(*filled, strict=True)]
 

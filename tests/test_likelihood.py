@@ -8,7 +8,8 @@ from disentangle_nb.core import pixels as polish
 from disentangle_nb.core.component import COUNT, PRIOR_CENTRE, Component, Template
 from disentangle_nb.core.doppler import C
 from disentangle_nb.core.fourier import FourierData, restore
-from disentangle_nb.core.model import Fit, Model
+from disentangle_nb.core.fit import Fit
+from disentangle_nb.core.model import Model
 from disentangle_nb.core.pixels import Pixels
 
 SIZE, EPOCHS, STEP = 128, 4, 30 / C

@@ -6,6 +6,7 @@ import sys
 from typing import Any
 
 from .. import disentangle, read, summary
+from ..io.writing import check_target
 from .options import FITTING, READING, add_fitting, add_reading, keywords
 
 
@@ -16,6 +17,9 @@ def add_to(commands: Any) -> None:
         "files", nargs="+", metavar="FILES", help="spectra, a folder of them, or a table of files and times"
     )
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
+    parser.add_argument("--out", metavar="FILE", help="save the whole result as FITS")
+    parser.add_argument("--report", metavar="FILE", help="save the summary and plots as one HTML page")
+    parser.add_argument("--overwrite", action="store_true", help="replace those files if they exist")
     add_reading(parser)
     add_fitting(parser)
     parser.set_defaults(run=run)
@@ -23,6 +27,8 @@ def add_to(commands: Any) -> None:
 
 def run(options: argparse.Namespace) -> None:
     """Fit, and print the result."""
+    for path in filter(None, (options.out, options.report)):
+        check_target(path, options.overwrite)  # before the work, not after it
     result = disentangle(read(options.files, **keywords(options, READING)), **keywords(options, FITTING))
     fit = result.to_dict()
     print(
@@ -33,3 +39,6 @@ def run(options: argparse.Namespace) -> None:
     ]
     for label, text in remarks:
         print(summary.remark(label, text), file=sys.stderr)
+    for path, save in ((options.out, result.save), (options.report, result.save_report)):
+        if path:
+            save(path, overwrite=options.overwrite)

@@ -6,7 +6,8 @@ from typing import Any
 from ..io.columns import ROLES, UNITS
 
 PAIR: dict[str, Any] = {"nargs": 2, "type": float, "metavar": ("LOW", "HIGH")}
-READING = ("resolution", "medium", "frame", "unit", "columns")
+OPENING = ("unit", "columns", "target", "position")
+READING = ("resolution", "medium", "frame", *OPENING)
 FITTING = (
     "window",
     "mask",
@@ -18,6 +19,7 @@ FITTING = (
     "companion_vsini",
     "jackknife",
     "false_alarm_trials",
+    "orbit", "period", "third", "variable_light", "mass_ratio", "systemic_velocity", "light_ratio",
 )
 
 
@@ -27,6 +29,12 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
     add("--resolution", type=float, metavar="R", help="resolving power, wavelength over FWHM")
     add("--medium", choices=("air", "vacuum"), help="medium of the files' wavelengths")
     add("--frame", choices=("barycentric", "topocentric"), help="frame of the files' wavelengths")
+    add_opening(parser)
+
+
+def add_opening(parser: argparse.ArgumentParser) -> None:
+    """The options of `read` that `inspect` needs too."""
+    add = parser.add_argument_group("files that do not say enough").add_argument
     add("--unit", choices=tuple(UNITS), help="unit of the files' wavelengths")
     add(
         "--columns",
@@ -35,6 +43,8 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
         metavar="ROLE",
         help=f"each text column's role: {', '.join(ROLES)}",
     )
+    add("--target", help="which object to take from a file of several, such as a DESI TARGETID")
+    add("--position", nargs=2, type=float, metavar=("RA", "DEC"), help="in degrees, for the barycentric correction")
 
 
 def add_fitting(parser: argparse.ArgumentParser) -> None:
@@ -44,7 +54,8 @@ def add_fitting(parser: argparse.ArgumentParser) -> None:
     add("--mask", **PAIR, action="append", default=[], help="a range in Angstrom to ignore; may be repeated")
     add("--median-width", type=float, metavar="KM_S", help="width of the running median (default: 8000)")
     add("--method", choices=("default", "paper"), default="default", help="'paper' is the recipe as published")
-    add("--no-templates", dest="templates", action="store_false", help="use no model spectra")
+    add("--templates", default=True, metavar="GRID", help="your model spectra: a folder, glob or table of files")
+    add("--no-templates", dest="templates", action="store_false", default=True, help="use no model spectra")
     add("--smoothing", type=float, help="the paper's gamma (default: chosen)")
     add("--companion-teff", **PAIR, help="range in K of the unseen companions that the limit covers")
     add("--companion-vsini", **PAIR, help="their range of v sin i in km/s")
@@ -54,6 +65,14 @@ def add_fitting(parser: argparse.ArgumentParser) -> None:
         help="leave-one-epoch-out intervals (default with 'paper')",
     )
     add("--false-alarm-trials", type=int, default=0, metavar="N", help="search N companion-free copies of the data")
+    add = parser.add_argument_group("orbits, third light and known values").add_argument
+    add("--orbit", action="store_true", help="fit a Keplerian orbit; needs times")
+    add("--period", type=float, metavar="DAYS", help="its period (default: searched for)")
+    add("--third", choices=("static", "telluric"), help="add a third spectrum")
+    add("--variable-light", action="store_true", help="fit star B's share of the light at each epoch")
+    add("--mass-ratio", type=float, metavar="Q", help="hold M_B/M_A fixed")
+    add("--systemic-velocity", type=float, metavar="KM_S", help="hold the systemic velocity fixed")
+    add("--light-ratio", type=float, metavar="ALPHA", help="hold F_B/F_A fixed")
 
 
 def keywords(options: argparse.Namespace, names: tuple[str, ...]) -> dict[str, Any]:

@@ -39,6 +39,7 @@ class Template:
     frequency: Array
     lever: Array
     metallicity: float = 0.0
+    library: Any = None
 
     @cached_property
     def is_blank(self) -> bool:

@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from .types import Array
 
 C = 299_792.458  # km/s
+MAX_ECCENTRICITY = 0.97
 
 
 def log_shift(velocity: ArrayLike) -> Array:
@@ -37,6 +38,14 @@ def orbital_velocity(
     """Keplerian velocity (km/s) about the centre of mass; ``omega`` is the argument of periastron in degrees."""
     angle = np.radians(omega)
     return semi_amplitude * (np.cos(true_anomaly(phase, eccentricity) + angle) + eccentricity * np.cos(angle))
+
+
+def kepler_curve(times: Array, elements: Array) -> Array:
+    """Velocities for the elements (period, mean longitude at time 0, e cos ω, e sin ω, K), which stay regular at e = 0."""
+    period, longitude, e_cos, e_sin, semi_amplitude = elements
+    omega, eccentricity = np.arctan2(e_sin, e_cos), min(np.hypot(e_cos, e_sin), MAX_ECCENTRICITY)
+    phase = times / period + (longitude - omega) / (2 * np.pi)
+    return orbital_velocity(phase, semi_amplitude, eccentricity=eccentricity, omega=np.degrees(omega))
 
 
 def _refractive_index(vacuum: Array) -> Array:

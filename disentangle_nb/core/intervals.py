@@ -7,7 +7,9 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from .component import AMPLITUDE
-from .model import INVERSE_Q, MAX_INVERSE_Q, SYSTEMIC, Fit
+from .fit import Fit
+from .model import MAX_INVERSE_Q
+from .motion import INVERSE_Q, SYSTEMIC
 from .optimise import covariance, optimise
 from .types import Array
 
@@ -25,7 +27,7 @@ def _quantities(fit: Fit, held: list[int]) -> tuple[Array, Array]:
     """arctan(1/q), the systemic velocity, ln α and all velocities, and their covariance."""
     model = fit.model
     unit, a, b = np.eye(model.vector.size), model.index(0, AMPLITUDE), model.index(1, AMPLITUDE)
-    motion = model.velocity_slopes()
+    motion = model.velocity_slopes[: 2 * model.v_a.size]
     slopes = np.vstack(
         [
             unit[INVERSE_Q] / (1 + model.inverse_q**2),
@@ -34,14 +36,14 @@ def _quantities(fit: Fit, held: list[int]) -> tuple[Array, Array]:
             motion @ unit[: motion.shape[1]],
         ]
     )
-    values = [np.arctan(model.inverse_q), model.systemic, model.vector[b] - model.vector[a], *model.velocities.ravel()]
+    values = [np.arctan(model.inverse_q), model.systemic, model.vector[b] - model.vector[a], *model.velocities[:2].ravel()]
     return np.array(values), slopes @ covariance(fit, held=held) @ slopes.T
 
 
 def profile(fit: Fit, temperature: float) -> list[Fit]:
     """The best fits at fixed mass ratios on both sides of ``fit``, in order of 1/q."""
     points = [fit]
-    for sign in (-1, 1):
+    for sign in () if "inverse_q" in fit.model.fixed else (-1, 1):
         here = fit
         stride = STRIDE * np.sqrt(temperature * _quantities(fit, [])[1][ANGLE, ANGLE])
         for _ in range(12):
@@ -85,9 +87,10 @@ class Mixture:
         root = np.sqrt(costs - costs.min()) * np.sign(np.arange(costs.size) - costs.argmin())
         angles = np.linspace(means[ANGLE, 0], means[ANGLE, -1], SAMPLES)
         along = [np.array([np.interp(angles, means[ANGLE], row) for row in rows]) for rows in (means, variances)]
-        along[1][ANGLE] = (angles[1] - angles[0]) ** 2 / (4 * temperature)
+        spacing = max(angles[1] - angles[0], 1e-12)
+        along[1][ANGLE] = spacing**2 / (4 * temperature)
         cost = np.interp(angles, means[ANGLE], root) ** 2 + costs.min() - best.cost
-        weights = np.exp(-(cost - cost.min()) / (2 * temperature)) * (angles[1] - angles[0])
+        weights = np.exp(-(cost - cost.min()) / (2 * temperature)) * spacing
         for rival, extra in rivals:
             values, spread = _quantities(rival, [])
             width = min(np.sqrt(2 * np.pi * temperature * spread[ANGLE, ANGLE]), 0.5)

@@ -28,13 +28,15 @@ class LinearProblem:
 
     ``flux`` is the paper's c, shaped (epochs, pixels). ``weights`` are inverse variances of that
     shape, 0 at bad pixels. ``shifts`` are redshifts in pixels, shaped (components, epochs).
-    ``order`` is that of the Lagrange interpolation.
+    ``order`` is that of the Lagrange interpolation. ``light``, shaped like the shifts, scales each
+    component at each epoch, as an eclipse does.
     """
 
     flux: Array
     weights: Array
     shifts: Array
     order: int = field(default=3, kw_only=True)
+    light: Array | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         shapes = self.flux.shape, self.weights.shape, self.shifts.shape
@@ -44,13 +46,15 @@ class LinearProblem:
             )
         if not all(np.isfinite(part).all() for part in (self.flux, self.weights, self.shifts)):
             raise InputError("Flux, weights and shifts must be finite. Give a bad pixel flux 0 and weight 0.")
+        if self.light is not None and not (np.shape(self.light) == self.shifts.shape and np.isfinite(self.light).all()):
+            raise InputError(f"The light factors must be finite, and shaped like the shifts: {self.shifts.shape}.")
         if self.weights.min() < 0 or self.weights.max() == 0:
             raise InputError("Weights are inverse variances: none may be negative, and some must be positive.")
 
     @cached_property
     def stencil(self) -> Stencil:
         """M in compact form."""
-        return Stencil.of(self.shifts, self.flux.shape[1], self.order)
+        return Stencil.of(self.shifts, self.flux.shape[1], self.order, self.light)
 
     @cached_property
     def mean_weight(self) -> float:
@@ -114,7 +118,8 @@ class Solution:
     @cached_property
     def seen(self) -> Array:
         """True where at least two epochs saw a pixel of ``spectra``; elsewhere it is filled in by the smoothing."""
-        return self.problem.stencil.gathered((self.problem.weights > 0).astype(float)) > 1.5
+        stencil = Stencil.of(self.problem.shifts, self.problem.flux.shape[1], self.problem.order)
+        return stencil.gathered((self.problem.weights > 0).astype(float)) > 1.5
 
     @cached_property
     def components(self) -> Array:

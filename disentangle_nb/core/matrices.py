@@ -38,9 +38,11 @@ class Stencil:
     size: int
 
     @classmethod
-    def of(cls, shifts: Array, pixels: int, order: int) -> "Stencil":
-        """For redshifts in pixels, shaped (components, epochs)."""
+    def of(cls, shifts: Array, pixels: int, order: int, light: Array | None = None) -> "Stencil":
+        """For redshifts in pixels and any light factors, both shaped (components, epochs)."""
         first, weights = lagrange_weights(-np.atleast_2d(shifts), order)
+        if light is not None:
+            weights = weights * light[..., None]
         low, high = first.min(axis=1), first.max(axis=1)
         spare = int((high - low).max())
         # Centring each component on its own range of shifts keeps the normal equations narrow.

@@ -4,15 +4,20 @@ Quoted errors are often wrong in scale, resampling correlates neighbouring pixel
 leaves slow waves. All three show in the residuals' power spectrum, and the likelihood is told of them.
 """
 
+from dataclasses import replace
+
 import numpy as np
+from scipy.interpolate import BSpline
 from scipy.ndimage import binary_dilation
 
 from .cleaning import MAD_TO_SIGMA
-from .fourier import transform
-from .model import Fit
+from .fourier import restore, transform
+from .fit import Fit
 from .pixels import Pixels
 from .types import Array
 
+KNOTS_PER_MEDIAN = 2.5  # of the spline that corrects each continuum, per width of the running median
+CONTINUUM_ERROR = 0.05  # what is expected of that correction where there are few pixels
 OUTLIER = 5.5  # robust standard deviations
 MAX_CLIPPED = 0.02  # of an epoch's pixels; more than that is misfit and not outliers
 BAND_RATIO = 1.5  # between the ends of a frequency band
@@ -22,14 +27,27 @@ PRIOR_SAMPLES = 5.0  # the weight of the quoted errors, which matters when two e
 
 
 def slow_waves(wavenumber: Array, median_width: int) -> Array:
-    """The least noise colour: rising where the running median has removed the signal too."""
-    return np.minimum(1 + (np.pi / median_width / np.maximum(wavenumber, 1e-9)) ** 4, COLOUR_RANGE[1])
+    """The least noise colour: rising where normalising has removed the signal too."""
+    return np.minimum(1 + (KNOTS_PER_MEDIAN * np.pi / median_width / np.maximum(wavenumber, 1e-9)) ** 4, COLOUR_RANGE[1])
 
 
-def without_outliers(pixels: Pixels, fit: Fit, quoted: Array) -> Array:
-    """The ``quoted`` weights, set to 0 at and beside pixels that the model misses by far."""
-    residual = np.abs(pixels.with_noise(quoted, pixels.colour).residual(fit.posterior))
-    weights = quoted.copy()
+def continuum_errors(raw: Pixels, fit: Fit, median_width: int) -> Array:
+    """Each epoch's slow residual from the model, as a cubic spline. The running median errs most at the ends."""
+    first, last = np.flatnonzero(raw.weights.any(axis=0))[[0, -1]]
+    pieces = max(round(KNOTS_PER_MEDIAN * (last - first) / median_width), 1)
+    position = (np.arange(raw.size).clip(first, last) - first) / (last - first) * pieces
+    basis = BSpline.design_matrix(position, np.arange(-3.0, pieces + 4), 3)
+    residuals = raw.flux - restore(fit.posterior.predict(fit.posterior.spectra), raw.size)
+    curves = []
+    for weights, residual in zip(raw.weights, residuals, strict=True):
+        normal = (basis.T @ basis.multiply(weights[:, None])).toarray() + np.eye(pieces + 3) / CONTINUUM_ERROR**2
+        curves.append(basis @ np.linalg.solve(normal, basis.T @ (weights * residual)))
+    return np.clip(curves, -0.5, 1)
+
+
+def without_outliers(pixels: Pixels, fit: Fit) -> Array:
+    """The weights, set to 0 at and beside pixels that the model misses by far."""
+    residual, weights = np.abs(pixels.residual(fit.posterior)), pixels.weights.copy()
     for row, misses in zip(weights, residual, strict=True):
         seen = misses[row > 0]
         limit = max(OUTLIER * MAD_TO_SIGMA * np.median(seen), np.quantile(seen, 1 - MAX_CLIPPED))
@@ -37,9 +55,14 @@ def without_outliers(pixels: Pixels, fit: Fit, quoted: Array) -> Array:
     return weights
 
 
-def measure_noise(pixels: Pixels, fit: Fit, quoted: Array, median_width: int) -> Pixels:
-    """``pixels`` with outliers dropped, and each epoch's scale and the noise colour measured."""
-    pixels = pixels.with_noise(without_outliers(pixels, fit, quoted), pixels.colour)
+def measure_noise(raw: Pixels, fit: Fit, colour: Array, median_width: int) -> Pixels:
+    """``raw`` with its continua corrected, outliers dropped, and each epoch's scale and the noise colour measured.
+
+    ``colour`` is the estimate so far.
+    """
+    slow = continuum_errors(raw, fit, median_width)
+    pixels = replace(raw, flux=(raw.flux - slow) / (1 + slow) * (raw.weights > 0), colour=colour)
+    pixels = replace(pixels, weights=without_outliers(pixels, fit))
     posterior, wavenumber = fit.posterior, fit.data.wavenumber
     power = np.abs(transform(pixels.residual(posterior))) ** 2
     # The fit absorbs part of the noise at each frequency; this is the part that it leaves.
@@ -48,15 +71,14 @@ def measure_noise(pixels: Pixels, fit: Fit, quoted: Array, median_width: int) ->
     information = np.cumsum(wavenumber**2 * (np.abs(posterior.spectra) ** 2).sum(axis=0) / pixels.colour)
     first, last = np.searchsorted(information, np.array([0.05, 0.9]) * information[-1])
     lines = slice(first, max(last, first + 4 * BAND_SAMPLES))
-    colour = pixels.colour
     for _ in range(2):
         scale = ((power / colour)[:, lines].sum(axis=1) + PRIOR_SAMPLES) / (left[:, lines].sum(axis=1) + PRIOR_SAMPLES)
         colour = _in_bands((power / scale[:, None]).sum(axis=0), left.sum(axis=0))
         level = colour[lines].mean()
         colour = np.clip(colour / level, *COLOUR_RANGE)
     floor = slow_waves(wavenumber, median_width)
-    colour = np.where(wavenumber < 4 * np.pi / median_width, np.maximum(colour, floor), colour)
-    return pixels.with_noise(pixels.weights / (level * scale[:, None]), colour)
+    colour = np.where(wavenumber < 3 * KNOTS_PER_MEDIAN * np.pi / median_width, np.maximum(colour, floor), colour)
+    return replace(pixels, weights=pixels.weights / (level * scale[:, None]), colour=colour)
 
 
 def _in_bands(power: Array, samples: Array) -> Array:

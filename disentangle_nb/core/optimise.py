@@ -4,35 +4,26 @@ from collections.abc import Collection
 
 import numpy as np
 
-from .component import COUNT, LABELS, MISMATCH
+from .component import COUNT
 from .doppler import C
-from .model import FIRST_VELOCITY, INVERSE_Q, KINSHIP, SYSTEMIC, Fit, Model
+from .fit import Fit
+from .model import Model
 from .types import Array
 
 TOLERANCE = 0.02  # in cost: a seventh of a standard deviation
-STRIDE = 5.0  # pixels that a velocity may move in one step; other parameters may move by about 1
+STRIDE = 5.0  # pixels that a velocity may move in one step; a component's parameters may move by 1
 
 
 def free_directions(model: Model, held: Collection[int] = ()) -> Array:
-    """The directions in which `Model.vector` may move, one per column."""
-    unit, fixed = np.eye(model.index(len(model.components), 0)), set(held)
-    if len(model.components) == 1 or model.inverse_q < 0:
-        fixed |= {SYSTEMIC, INVERSE_Q}
-    if model.components[0].template.is_blank:
-        # Nothing fixes either star's rest frame, and the mismatch only repeats the amplitude.
-        fixed |= {SYSTEMIC, KINSHIP, FIRST_VELOCITY}
-        for star in range(len(model.components)):
-            fixed |= {model.index(star, which) for which in (MISMATCH, *range(COUNT)[LABELS])}
-    if model.at_rest:
-        unit[model.v_a_slice, FIRST_VELOCITY] = 1
-        fixed |= set(range(FIRST_VELOCITY + 1, model.index(0, 0)))
-    return np.delete(unit, list(fixed), axis=1)
+    """The columns of `Model.freedom` that leave the ``held`` positions of the vector alone."""
+    return model.freedom[:, ~model.freedom[list(held)].any(axis=0)]
 
 
 def _strides(fit: Fit) -> Array:
     model, speed = fit.model, STRIDE * C * fit.step + 0.3 * fit.model.components[0].vsini
-    motion = [3 * speed, 0.5 + 0.3 * abs(model.inverse_q), 1.0, *[speed] * (model.index(0, 0) - FIRST_VELOCITY)]
-    return np.append(motion, np.ones(COUNT * len(model.components)))
+    motion = [3 * speed, 0.5 + 0.3 * abs(model.inverse_q), 1.0], np.full(model.v_a.size, speed)
+    blocks = (block.strides for block in model.blocks.values())
+    return np.concatenate([*motion, *blocks, np.ones(COUNT * len(model.components))])
 
 
 def optimise(fit: Fit, *, held: Collection[int] = (), steps: int = 30, tolerance: float = TOLERANCE) -> Fit:
@@ -68,3 +59,15 @@ def covariance(fit: Fit, *, held: Collection[int] = ()) -> Array:
     values, axes = np.linalg.eigh(directions.T @ fit.hessian @ directions)
     spread = directions @ axes
     return 2 * spread / np.maximum(values, 1e-3) @ spread.T
+
+
+def velocity_information(fit: Fit) -> tuple[Array, Array]:
+    """The cost as a quadratic in the stars' velocities, vᵀ matrix v − 2 vᵀ vector, with all else refitted."""
+    model = fit.model
+    velocities = model.velocities[: len(model.stars)].ravel()
+    scale, own = 1 / (fit.step * (C + velocities)), slice(velocities.size)
+    coupling = scale[:, None] * fit.inner_hessian[own] @ fit.chain
+    moving = np.flatnonzero(fit.chain[own].any(axis=0))
+    absorbed = coupling @ covariance(fit, held=moving) / 2
+    matrix = (np.outer(scale, scale) * fit.inner_hessian[own, own] - absorbed @ coupling.T) / 2
+    return matrix, matrix @ velocities - (scale * fit.inner_gradient[own] - absorbed @ fit.gradient) / 2

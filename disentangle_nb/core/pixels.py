@@ -13,7 +13,8 @@ from functools import cached_property
 import numpy as np
 
 from .fourier import FourierData, restore, taper, transform
-from .model import Fit, Model
+from .fit import Fit
+from .model import Model
 from .optimise import optimise
 from .posterior import Posterior, apply
 from .types import Array
@@ -119,7 +120,3 @@ class Pixels:
     def against(self, model: Model) -> Fit:
         """A first, rough fit of ``model``."""
         return Fit(model, self.rough(), self.step)
-
-    def with_noise(self, weights: Array, colour: Array) -> "Pixels":
-        """The same flux with another description of its noise."""
-        return replace(self, weights=weights, colour=colour)

@@ -50,11 +50,14 @@ class Posterior:
     """What the data say of the components, given their shifts (components, epochs) and priors.
 
     ``mean`` and ``power`` are shaped (components, frequencies). ``correlation`` is that between
-    the first two components' deviations from their means. Sums over frequency are doubled, since a
+    the first two components' deviations from their means, and ``light`` a factor on each component
+    at each epoch. Sums over frequency are doubled, since a
     real transform stores only the positive half.
     """
 
-    def __init__(self, data: FourierData, shifts: Array, mean: Array, power: Array, correlation: float = 0.0) -> None:
+    def __init__(
+        self, data: FourierData, shifts: Array, mean: Array, power: Array, correlation: float = 0.0, light: Array | None = None
+    ) -> None:
         self.data, self.mean, self.power = data, mean, power
         self._pair = np.zeros((len(mean), len(mean)))
         self._pair[:1, 1:2] = self._pair[1:2, :1] = 1
@@ -62,7 +65,8 @@ class Posterior:
         self._scale = np.sqrt(power[:, None] * power)
         self.prior_precision = np.linalg.inv(self._correlations)[:, :, None] / self._scale
 
-        self.phases = phase_factors(shifts, data.size)
+        self.light, self._unit_phases = light, phase_factors(shifts, data.size)
+        self.phases = self._unit_phases if light is None else self._unit_phases * light[..., None]
         self.back = self.phases.conj() * data.weights  # MᵀW
         self.normal = (self.back[:, None] * self.phases).sum(axis=2)
         self.precision = self.normal + self.prior_precision
@@ -115,10 +119,11 @@ class Posterior:
         rows = np.eye(len(self.mean))[:, :, None] * self._correlations
         return np.concatenate([(rows + rows.transpose(0, 2, 1)) / 2, self._pair[None]])
 
-    def shift_gradient(self) -> Array:
-        """d(cost)/d(shift), shaped (components, epochs)."""
-        pull = (self.data.weights * self.residual).conj() * self.spectra[:, None]
-        return 4 * (self.phases * (self.data.coverage * self.gain - pull)).imag @ self.data.wavenumber
+    def epoch_gradient(self) -> Array:
+        """d(cost) by each shift and then by each light factor, if there are any; a row per component."""
+        pull = self.data.coverage * self.gain - (self.data.weights * self.residual).conj() * self.spectra[:, None]
+        by_shift = 4 * (self.phases * pull).imag @ self.data.wavenumber
+        return by_shift if self.light is None else np.vstack([by_shift, 4 * (self._unit_phases * pull).real.sum(axis=2)])
 
     def prior_gradient(self, mean_slopes: list[Array], log_power_slopes: list[Array]) -> Array:
         """d(cost) by each component's parameters, and last by the correlation.
@@ -134,14 +139,16 @@ class Posterior:
         return np.concatenate([*parts, [by_direction[-1].sum()]])
 
     def curvature(self, mean_slopes: list[Array], log_power_slopes: list[Array]) -> Array:
-        """The Gauss-Newton Hessian of the cost: by all shifts, and then in the order of `prior_gradient`."""
+        """The Gauss-Newton Hessian of the cost: in the order of `epoch_gradient` and then `prior_gradient`."""
         count, epochs, frequencies = self.phases.shape
-        edges = np.cumsum([count * epochs, *map(len, mean_slopes), 1])
+        moved = -1j * self.data.wavenumber * self.phases * self.spectra[:, None]
+        if self.light is not None:
+            moved = np.concatenate([moved, self._unit_phases * self.spectra[:, None]])
+        edges = np.cumsum([len(moved) * epochs, *map(len, mean_slopes), 1])
         shifts, blocks = slice(edges[0]), [slice(*edges[index : index + 2]) for index in range(count + 1)]
         hessian = np.zeros((edges[-1], edges[-1]))
 
-        moved = -1j * self.data.wavenumber * self.phases * self.spectra[:, None]
-        felt = (moved[:, :, None] * self.back.transpose(1, 0, 2)).reshape(count * epochs, count, -1)
+        felt = (moved[:, :, None] * self.back.transpose(1, 0, 2)).reshape(edges[0], count, -1)
         absorbed = (moved[:, :, None] * self.gain.transpose(1, 0, 2)).reshape(felt.shape)
         hessian[shifts, shifts] = -4 * real_products(felt, absorbed)
         for epoch in range(epochs):

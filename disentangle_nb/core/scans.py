@@ -1,6 +1,6 @@
 """Grid scans by cross-correlation, which give the optimiser its starts and get it out of local optima."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -8,8 +8,8 @@ from scipy import fft
 from scipy.ndimage import minimum_filter
 
 from .doppler import C, log_shift
-from .fourier import FourierData
-from .model import Fit
+from .fourier import FourierData, phase_factors
+from .fit import Fit
 from .posterior import Posterior, apply, invert
 from .types import Array
 
@@ -86,14 +86,14 @@ class Candidate:
     significance: float
 
 
-def scan_companion(single: Fit, templates: Array, width: float, count: int) -> list[Candidate]:
+def scan_companion(single: Fit, templates: Array, width: float, count: int, inverse_q: Array | None = None) -> list[Candidate]:
     """Add up the residuals' correlations with each template along every path that a companion could take.
 
-    ``width`` is the narrowest line width expected, in km/s.
+    ``width`` is the narrowest line width expected, in km/s. ``inverse_q`` limits the paths to those slopes.
     """
     posterior, data, v_a = single.posterior, single.data, single.model.v_a
     centre = v_a.mean()
-    inverse_q = inverse_q_grid(np.abs(v_a - centre).max(), width / 2)
+    inverse_q = inverse_q_grid(np.abs(v_a - centre).max(), width / 2) if inverse_q is None else inverse_q
     mean_b = centre + np.arange(-400, 400, width / 3)
     overlap = np.zeros((inverse_q.size, mean_b.size, len(templates)), np.float32)
     conjugates = templates.conj().astype(np.complex64)
@@ -159,6 +159,13 @@ class Surfaces:
         ]
 
 
+def without_third(fit: Fit) -> FourierData:
+    """The data less the fitted third spectrum, if there is one."""
+    if len(fit.model.components) == len(fit.model.stars):
+        return fit.data
+    return replace(fit.data, values=fit.data.values - fit.posterior.phases[-1] * fit.posterior.spectra[-1])
+
+
 def leave_one_out(posterior: Posterior) -> tuple[Array, Array]:
     """The spectra that the other epochs predict for each epoch, and the weights with which to compare them."""
     phases, back = posterior.phases, posterior.back
@@ -175,8 +182,8 @@ def other_places(fit: Fit) -> tuple[Array, Array]:
     """
     model = fit.model
     spectra, weights = leave_one_out(fit.posterior)
-    double = len(spectra) > 1
-    surfaces = Surfaces(fit.data, spectra if double else np.array([spectra[0], 0 * spectra[0]]), weights, fit.step)
+    double, spectra = model.is_double, spectra if model.light is None else spectra * model.light[..., None]
+    surfaces = Surfaces(without_third(fit), spectra[:2] if double else np.array([spectra[0], 0 * spectra[0]]), weights, fit.step)
     inverse_q = model.inverse_q if double else 0.0
     spacing = C * surfaces.a.spacing / max(1, inverse_q / 2)
     v_a = np.arange(-MAX_VELOCITY, MAX_VELOCITY, spacing)
@@ -200,6 +207,14 @@ def other_places(fit: Fit) -> tuple[Array, Array]:
     return places, costs
 
 
+def third_places(fit: Fit, reach: float) -> Array:
+    """Each epoch's best velocity for the third spectrum, as the other epochs predict it, within ``reach`` km/s of 0."""
+    (spectra, weights), posterior = leave_one_out(fit.posterior), fit.posterior
+    rest = fit.data.values - (posterior.phases[:-1] * spectra[:-1]).sum(axis=0)
+    curves = Curves.correlate(weights * rest * spectra[-1].conj(), fit.data.size, fit.step, finer=4, reach=reach)
+    return curves.velocity[curves.values.argmax(axis=1)]
+
+
 def scan_templates(fit: Fit, star: int, templates: Array) -> tuple[Array, Array]:
     """With the velocities held: the drop in χ² that each template gives as one star's mean, and its amplitude."""
     posterior = fit.posterior
@@ -207,3 +222,16 @@ def scan_templates(fit: Fit, star: int, templates: Array) -> tuple[Array, Array]
     pull = posterior.pull[star] + stiffness * posterior.mean[star]
     overlap, norm = 2 * (templates @ pull.conj()).real.clip(0), 2 * np.abs(templates) ** 2 @ stiffness + 1e-300
     return overlap**2 / norm, overlap / norm
+
+
+def still_residual(fit: Fit, velocities: Array) -> float:
+    """By how many standard deviations the residuals add up along these velocities, as a further spectrum would make them."""
+    posterior, data = fit.posterior, fit.data
+    path = phase_factors(log_shift(velocities) / fit.step, data.size)
+    shared = posterior.gather(path)
+    variance = data.weights.sum(axis=0) - (shared.conj() * apply(posterior.covariance, shared)).sum(axis=0).real
+    total = (path.conj() * data.weights * posterior.residual).sum(axis=0)
+    # Frequencies count as a star's lines would, less the slow ones that the continuum takes.
+    weight = variance * np.sqrt(fit.model.components[0].template.power) * data.wavenumber
+    excess = np.abs(total) ** 2 / (variance * data.coverage + 1e-300) - 1
+    return float(weight @ excess / (np.linalg.norm(weight) + 1e-300))

@@ -5,7 +5,7 @@ from scipy.special import ndtr
 
 from .component import NO_POWER
 from .doppler import log_shift
-from .model import Fit
+from .fit import Fit
 from .optimise import covariance
 from .posterior import Posterior
 from .types import Array
@@ -18,14 +18,16 @@ LIGHT_RATIOS = np.geomspace(1e-4, 1.0, 200)
 
 def share_errors(single: Fit, templates: Array, inverse_q: float) -> Array:
     """The error of each template's amplitude, as a companion to ``single``, with all of A's parameters free."""
-    v_a, (first,) = single.model.v_a, single.model.components
-    shifts = log_shift([v_a, v_a.mean() - (v_a - v_a.mean()) * inverse_q]) / single.step
-    nothing = np.zeros_like(first.power)
-    both = Posterior(single.data, shifts, np.array([first.mean, nothing]), np.array([first.power, nothing + NO_POWER]))
-    hessian = both.curvature([first.slopes[0], templates], [first.slopes[1], np.zeros(templates.shape)])
+    model, posterior, v_a = single.model, single.posterior, single.model.v_a
+    count, nothing = len(model.components), np.zeros((1, posterior.power.shape[1]))
+    shifts = log_shift([*model.velocities, v_a.mean() - (v_a - v_a.mean()) * inverse_q]) / single.step
+    light = None if model.light is None else np.vstack([model.light, np.ones(v_a.size)])
+    both = Posterior(single.data, shifts, np.vstack([posterior.mean, nothing]), np.vstack([posterior.power, nothing + NO_POWER]), light=light)
+    means, log_powers = zip(*(part.slopes for part in model.components), strict=True)
+    hessian = both.curvature([*means, templates], [*log_powers, np.zeros(templates.shape)])
     second = np.arange(len(hessian) - len(templates) - 1, len(hessian) - 1)
-    own = np.delete(hessian[second], [*range(v_a.size, 2 * v_a.size), *second], axis=1)
-    coupling = own @ single.chain / 2
+    per_epoch = np.arange((count + 1) * v_a.size * (1 if light is None else 2)).reshape(-1, count + 1, v_a.size)
+    coupling = np.delete(hessian[second], [*per_epoch[:, -1].ravel(), *second], axis=1) @ single.chain / 2
     information = np.diag(hessian)[second] / 2 - np.sum(coupling @ covariance(single) * coupling, axis=1)
     return 1 / np.sqrt(single.data.coverage * np.maximum(information, 1e-6))
 

@@ -66,7 +66,7 @@ def smoothing_by_likelihood(problem: LinearProblem) -> tuple[Array, Array]:
     def cost(logs: Array) -> tuple[float, Array]:
         terms = np.exp(logs).reshape(count, 2, 1) * np.array([curvature, np.ones_like(curvature)])
         stiffness = terms.sum(axis=1)
-        posterior = Posterior(data, problem.shifts, nothing, 1 / (problem.mean_weight * stiffness))
+        posterior = Posterior(data, problem.shifts, nothing, 1 / (problem.mean_weight * stiffness), light=problem.light)
         return posterior.cost, posterior.prior_gradient([nothing[:1]] * count, list(-terms / stiffness[:, None]))[:-1]
 
     start = np.tile(np.log([10.0, 0.1]), count)

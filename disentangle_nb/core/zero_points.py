@@ -1,10 +1,9 @@
-"""Errors in the epochs' wavelength scales, found from velocities that stray from one straight line."""
-
-from dataclasses import replace
+"""Errors in the epochs' wavelength scales, found from velocities that stray from one straight line, or from an orbit."""
 
 import numpy as np
 
-from .model import Fit
+from .fit import Fit
+from .motion import ZERO_POINTS, Block
 from .optimise import free_directions
 from .pixels import Pixels
 from .types import Array
@@ -14,13 +13,13 @@ DEGREES_OF_FREEDOM = 3.0  # of their Student-t prior: most calibrations are good
 
 
 def with_zero_points(pixels: Pixels, fit: Fit, largest: float) -> Fit:
-    """The two-star ``fit`` with a zero point per epoch if the data ask for that, and otherwise unchanged.
+    """``fit`` with a zero point per epoch if the data ask for that, and otherwise unchanged.
 
     ``largest`` (km/s) bounds their typical size.
     """
     epochs = fit.model.v_a.size
-    loose = fit.of(replace(fit.model, zero_points=np.zeros(epochs), zero_point_widths=np.full(epochs, np.inf)))
-    own = np.arange(loose.gradient.size)[loose.model.zero_point_slice]
+    loose = fit.of(fit.model.with_block(ZERO_POINTS, Block.about_zero(epochs, np.inf, largest)))
+    own = np.arange(loose.gradient.size)[loose.model.slices[ZERO_POINTS]]
     others = free_directions(loose.model, list(own))
     coupling = loose.hessian[own] @ others
     absorbed = coupling @ np.linalg.pinv(others.T @ loose.hessian @ others, hermitian=True)
@@ -42,4 +41,4 @@ def with_zero_points(pixels: Pixels, fit: Fit, largest: float) -> Fit:
         size = sizes[np.argmin(changes)]
         _, offsets, variances = posterior(size * shape)
         shape = np.sqrt((DEGREES_OF_FREEDOM + (offsets**2 + variances) / size**2) / (DEGREES_OF_FREEDOM + 1))
-    return pixels.polish(fit.of(replace(loose.model, zero_point_widths=size * shape)))
+    return pixels.polish(fit.of(fit.model.with_block(ZERO_POINTS, Block.about_zero(epochs, size * shape, largest))))

@@ -13,14 +13,12 @@ from .exposure import Exposure, Frame
 from .merging import MEDIAN_SHARE, is_echelle, merge, span
 
 SAME_PLACE = 10.0  # arcseconds: wider than any fibre, and than decades of most proper motions
+SAME_TIME = 60 / 86400  # days
 SAME_RESOLUTION = 1.2  # ratio
 
 
 def usable(exposures: list[Exposure]) -> tuple[list[Exposure], list[str]]:
     """The exposures that can serve as epochs, without repeats or co-adds of others, and notes on the rest."""
-    for exposure in exposures:
-        if exposure.refusal:
-            raise InputError(f"{exposure.source} cannot serve as an epoch: {exposure.refusal}")
     seen: dict[object, str] = {}
     kept, notes = [], []
     for exposure in sorted(exposures, key=lambda exposure: len(exposure.covers)):
@@ -34,10 +32,42 @@ def usable(exposures: list[Exposure]) -> tuple[list[Exposure], list[str]]:
             seen |= dict.fromkeys(keys, exposure.source)
         else:
             notes.append(f"{exposure.source} holds the same exposure as {twin}, so it is not counted again.")
-    return [exposure for exposure in exposures if exposure in kept], notes
+    for exposure in kept:
+        if exposure.refusal:
+            raise InputError(f"{exposure.source} cannot serve as an epoch: {exposure.refusal}")
+    return _joined([exposure for exposure in exposures if exposure in kept]), notes
 
 
-def _grouped(remarks: list[tuple[str, str]], total: int) -> list[str]:
+def _joined(exposures: list[Exposure]) -> list[Exposure]:
+    """Make one exposure of files that hold different arms, chips or orders of it."""
+    joined: list[Exposure] = []
+    for exposure in exposures:
+        for index, other in enumerate(joined):
+            alike = (other.format, other.medium, other.frame) == (exposure.format, exposure.medium, exposure.frame)
+            if (
+                alike
+                and other.time
+                and exposure.time
+                and abs(other.time - exposure.time) < SAME_TIME
+                and _apart(other, exposure)
+            ):
+                note = "Files of one exposure that cover different wavelengths are joined."
+                joined[index] = replace(other, segments=other.segments + exposure.segments, notes=(*other.notes, note))
+                break
+        else:
+            joined.append(exposure)
+    return joined
+
+
+def _apart(one: Exposure, other: Exposure) -> bool:
+    """Whether no segment of one has its middle inside a segment of the other."""
+    middles = [np.nanmedian(segment.wavelength) for segment in other.segments]
+    return not any(
+        np.nanmin(part.wavelength) < middle < np.nanmax(part.wavelength) for part in one.segments for middle in middles
+    )
+
+
+def grouped(remarks: list[tuple[str, str]], total: int) -> list[str]:
     """One line per remark, naming the epochs that it concerns unless that is all of them."""
     sources = defaultdict(list)
     for source, remark in remarks:
@@ -50,7 +80,7 @@ def _grouped(remarks: list[tuple[str, str]], total: int) -> list[str]:
 
 def _correction(exposure: Exposure, frame: Frame | None) -> tuple[float, str | None, str | None]:
     """The velocity to apply, and a note or a warning about it."""
-    stated = frame or exposure.frame
+    stated = "rest" if exposure.frame == "rest" and frame != "barycentric" else frame or exposure.frame
     if stated is None:
         return (
             0.0,
@@ -62,14 +92,14 @@ def _correction(exposure: Exposure, frame: Frame | None) -> tuple[float, str | N
     if exposure.correction is None:
         if frame:
             raise InputError(
-                f"{exposure.source} lacks the time, position or observatory needed for a barycentric correction. "
+                f"{exposure.source} lacks the time or position needed for a barycentric correction. "
                 "Correct its wavelengths yourself, and give frame='barycentric'."
             )
         return (
             0.0,
             None,
             (
-                "The wavelengths are topocentric, but the header lacks the time, position or observatory needed to "
+                "The wavelengths are topocentric, but the header lacks the time or position needed to "
                 "correct them, so the velocities may be off by up to 30 km/s. Complete the header, or correct them "
                 "yourself."
             ),
@@ -89,7 +119,10 @@ def _epoch(exposure: Exposure, own: Medium, wanted: Medium, correction: float) -
     wavelength = joined.wavelength
     if own != wanted:
         wavelength = air_to_vacuum(wavelength) if wanted == "vacuum" else vacuum_to_air(wavelength)
-    return make_epoch(exposure.source, wavelength * (1 + correction / C), joined.flux, joined.error, exposure.time)
+    return replace(
+        make_epoch(exposure.source, wavelength * (1 + correction / C), joined.flux, joined.error, exposure.time),
+        earth_velocity=exposure.earth_velocity,
+    )
 
 
 def _different_stars(exposures: list[Exposure]) -> str | None:
@@ -131,9 +164,11 @@ def assemble(
             )
         elif not medium:
             remarks.append(f"The wavelengths are in {wanted}, going by the file or its format.")
-        notes += [(exposure.source, remark) for remark in remarks if remark]
-        warnings += [(exposure.source, warning)] if warning else []
-    all_notes, all_warnings = dropped + _grouped(notes, len(epochs)), _grouped(warnings, len(epochs))
+        notes += [(exposure.source, remark) for remark in dict.fromkeys(remarks) if remark]
+        # A doubt about the frame is settled once the user names it.
+        doubts = [text for text in exposure.warnings if not (frame and "frame" in text)]
+        warnings += [(exposure.source, text) for text in [*doubts, warning] if text]
+    all_notes, all_warnings = dropped + grouped(notes, len(epochs)), grouped(warnings, len(epochs))
 
     stated = [exposure.resolution for exposure in exposures if exposure.resolution]
     if stated and not resolution:

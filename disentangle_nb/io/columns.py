@@ -41,6 +41,10 @@ UNIT_BY_SIZE = [
     (250, 900, "nm"),
     (2500, 6e4, "angstrom"),
 ]
+GAIA_MEAN = (
+    "Gaia's mean spectrum averages many transits in the star's rest frame, which erases the orbit. "
+    "Use spectra of single epochs."
+)
 PLAUSIBLE = (500.0, 3e5)  # Å
 
 
@@ -64,13 +68,24 @@ def unit_in(label: str) -> str | None:
     return next((unit for unit, pattern in UNITS.items() if re.search(pattern, words(label))), None)
 
 
+def is_gaia_mean(names: Sequence[str]) -> bool:
+    """Whether these are the columns of a Gaia RVS mean spectrum."""
+    return "combined_transits" in map(str.lower, names)
+
+
+def unit_by_size(values: Array) -> str | None:
+    """The only unit in which these could be a star's wavelengths, if there is just one."""
+    middle = np.median(values[np.isfinite(values)]) if np.isfinite(values).any() else np.nan
+    return next((unit for low, high, unit in UNIT_BY_SIZE if low <= middle <= high), None)
+
+
 def in_angstrom(values: Array, unit: str | None, name: str, notes: list[str]) -> Array:
     """Wavelengths in Å. With no ``unit`` it is judged from their size, and a note says so."""
     known = values[np.isfinite(values)]
     if not known.size:
         raise InputError(f"{name} has no wavelengths. Check that its first column holds numbers.")
     middle = float(np.median(known))
-    by_size = next((found for low, high, found in UNIT_BY_SIZE if low <= middle <= high), None)
+    by_size = unit_by_size(known)
     if unit == "log10" and by_size == "ln":
         unit = "ln"  # many write log for the natural logarithm
     if unit is None:

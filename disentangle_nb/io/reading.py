@@ -11,12 +11,13 @@ import pandas as pd
 
 from ..core.types import InputError, Medium
 from ..observations import MAX_EPOCHS, Observations
-from . import listing
+from . import listing, tables
 from .assembly import assemble
+from .barycentre import at_barycentre
 from .cells import decode
 from .columns import UNITS
 from .exposure import Exposure
-from .files import content_of, expand
+from .files import FITS_START, content_of, expand
 from .text import read_text
 
 
@@ -26,11 +27,17 @@ class Reader:
 
     unit: str | None = None
     columns: Sequence[str] | None = None
+    target: str | int | None = None
+    position: Sequence[float] | None = None
 
     def exposures(self, source: Any) -> list[Exposure]:
         """Everything in ``source``, in order, as the files state it."""
         if self.unit not in (None, *UNITS):
             raise InputError(f"There is no wavelength unit {self.unit!r}. Choose from {', '.join(UNITS)}.")
+        if self.position is not None and not (
+            len(self.position) == 2 and 0 <= self.position[0] <= 360 and abs(self.position[1]) <= 90
+        ):
+            raise InputError(f"The position must be right ascension and declination in degrees, not {self.position}.")
         items = list(self._items(source))
         if len(items) > 2 * MAX_EPOCHS:
             raise InputError(
@@ -40,7 +47,11 @@ class Reader:
         opened: list[tuple[Any, list[Exposure]]] = []
         lists: list[tuple[pd.DataFrame, Path, str]] = []
         for index, item in enumerate(items):
-            found = self._open(item, _label(item, paths)) if isinstance(item, Path) else self._object(item, index)
+            found = (
+                self._open(item, _label(item, paths))
+                if isinstance(item, Path)
+                else self._object(item, f"spectrum {index}")
+            )
             if isinstance(found, pd.DataFrame):
                 lists.append(
                     (found, item.parent, str(item)) if isinstance(item, Path) else (found, Path(), "The table")
@@ -58,7 +69,10 @@ class Reader:
             times |= {path.resolve(): time for path, time in rows if time is not None}
             if not any(path.resolve() == known for path, _ in rows for known, _ in opened):
                 opened += self._listed([path for path, _ in rows], name)
-        return [exposure for path, group in opened for exposure in _timed(group, times.get(path))]
+        exposures = [exposure for path, group in opened for exposure in _timed(group, times.get(path))]
+        if self.position is not None:
+            exposures = [replace(exposure, position=(self.position[0], self.position[1])) for exposure in exposures]
+        return list(map(at_barycentre, exposures)) if len(exposures) <= 2 * MAX_EPOCHS else exposures
 
     def _items(self, source: Any) -> Iterator[Any]:
         if isinstance(source, str | os.PathLike):
@@ -90,14 +104,53 @@ class Reader:
             yield path.resolve(), found
 
     def _open(self, path: Path, name: str) -> list[Exposure] | pd.DataFrame:
-        text = decode(content_of(path), name)
+        content = content_of(path)
+        if content.startswith(FITS_START):
+            from .fits_files import read_fits  # astropy takes a while to import
+
+            return self._chosen(read_fits(content, name, path, self.unit), name)
+        text = decode(content, name)
+        if text.startswith("# %ECSV"):
+            return self._object(_ecsv(text, name), name)
         table = listing.read_table(text, name, lambda cell: os.path.isfile(path.parent / cell))  # noqa: PTH113
         return read_text(text, name, unit=self.unit, columns=self.columns) if table is None else table
 
-    def _object(self, item: Any, index: int) -> list[Exposure] | pd.DataFrame:
-        if hasattr(item, "columns") and (table := listing.from_object(item)) is not None:
-            return table
-        raise InputError(f"Cannot read spectra from {type(item).__name__}. For arrays, use Observations.from_arrays().")
+    def _object(self, item: Any, name: str) -> list[Exposure] | pd.DataFrame:
+        if hasattr(item, "spectral_axis"):
+            return tables.from_spectrum(item, name)
+        if not hasattr(item, "columns"):
+            raise InputError(
+                f"Cannot read spectra from {type(item).__name__}. For arrays, use Observations.from_arrays()."
+            )
+        files = listing.from_object(item)
+        return [tables.from_table(item, self.unit, name)] if files is None else files
+
+    def _chosen(self, exposures: list[Exposure], name: str) -> list[Exposure]:
+        """Of a file with several targets, those that ``target`` names by any word of theirs."""
+        targets = list(dict.fromkeys(exposure.target or "" for exposure in exposures))
+        if len(targets) == 1 and not exposures[0].format.startswith("DESI"):
+            return exposures
+        listed = ", ".join(targets[:8]) + (", …" if targets[8:] else "")
+        if self.target is None:
+            refusal = f"the file holds several targets ({listed}). Choose one with target= (--target)."
+            return (
+                [replace(exposure, refusal=exposure.refusal or refusal) for exposure in exposures]
+                if targets[1:]
+                else exposures
+            )
+        chosen = [each for each in exposures if each.target and str(self.target) in (each.target, *each.target.split())]
+        if not chosen:
+            raise InputError(f"{name} does not hold the target {self.target}. It has {listed}.")
+        return chosen
+
+
+def _ecsv(text: str, name: str) -> Any:
+    from astropy.table import Table
+
+    try:
+        return Table.read(text.splitlines(), format="ascii.ecsv")
+    except (ValueError, KeyError, TypeError, IndexError) as error:
+        raise InputError(f"{name} is a damaged ECSV table ({str(error)[:120]}). Save it again.") from None
 
 
 def _label(path: Path, among: list[Path]) -> str:
@@ -111,7 +164,7 @@ def _timed(group: list[Exposure], time: float | None) -> list[Exposure]:
     if len(group) > 1:
         note = "The list gives one time for a file of several exposures, so it is not used."
         return [replace(exposure, notes=(*exposure.notes, note)) for exposure in group]
-    return [replace(exposure, time=time) for exposure in group]
+    return [replace(exposure, time=time, time_is_utc=False) for exposure in group]
 
 
 def read(
@@ -122,10 +175,13 @@ def read(
     frame: Literal["barycentric", "topocentric"] | None = None,
     unit: Literal["angstrom", "nm", "um", "m", "log10", "ln"] | None = None,
     columns: Sequence[str] | None = None,
+    target: str | int | None = None,
+    position: tuple[float, float] | None = None,
 ) -> Observations:
     """Read the spectra of one object. The format is found from the content; docs/files.md lists them.
 
-    ``source`` is a path, a folder, a glob, a table of files and times, or a list of any of these.
+    ``source`` is a path, a folder, a glob, a table of files and times, a specutils ``Spectrum``, an
+    astropy or pandas table of one spectrum, or a list of any of these.
     The options override what the files say, and ``observations.notes`` lists whatever was assumed.
 
     Parameters
@@ -138,7 +194,16 @@ def read(
         That of the wavelengths in text files, tables and FITS images.
     columns
         For text files, what each column holds: "wavelength", "flux", "error", "ivar", "variance", "mask" or "skip".
+    target
+        Which object to take from a file of several: a DESI TARGETID, or "BOSS" or "APOGEE" from an mwmVisit.
+    position
+        Right ascension and declination in degrees, for the barycentric correction.
     """
     if frame not in (None, "barycentric", "topocentric"):
         raise InputError(f"The frame must be 'barycentric' or 'topocentric', not {frame!r}.")
-    return assemble(Reader(unit=unit, columns=columns).exposures(source), resolution, medium, frame)
+    return assemble(
+        Reader(unit=unit, columns=columns, target=target, position=position).exposures(source),
+        resolution,
+        medium,
+        frame,
+    )

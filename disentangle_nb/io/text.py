@@ -7,7 +7,17 @@ import numpy as np
 
 from ..core.types import Array, InputError, Medium
 from .cells import Numbers, read_numbers, split
-from .columns import ROLES, guess_error_role, in_angstrom, role_of, segment_from, unit_in, words
+from .columns import (
+    GAIA_MEAN,
+    ROLES,
+    guess_error_role,
+    in_angstrom,
+    is_gaia_mean,
+    role_of,
+    segment_from,
+    unit_in,
+    words,
+)
 from .exposure import Exposure, Frame, Segment
 
 MEDIA: dict[Medium, str] = {"air": r"\bair\b(?! mass)", "vacuum": r"\bvac(uum)?\b"}
@@ -129,10 +139,13 @@ def read_text(text: str, name: str, *, unit: str | None = None, columns: Sequenc
         segments = {f"{name}[{index}]": Segment(wavelength, flux) for index, flux in enumerate(fluxes)}
     media = (_stated(MEDIA, [names[axis]]) if names else []) or _stated(MEDIA, table.preamble)
     frames = _stated(FRAMES, table.preamble)
+    if gaia := is_gaia_mean(names or []):
+        media, frames = ["vacuum"], ["rest"]
     return [
         Exposure(
             source=source,
-            format="text",
+            format="Gaia RVS mean" if gaia else "text",
+            refusal=GAIA_MEAN if gaia else None,
             segments=(segment,),
             medium=media[0] if len(media) == 1 else None,
             frame=frames[0] if frames else None,

@@ -15,6 +15,13 @@ NO_LINES = (
     "No stellar lines stand out from the noise, so the velocities mean nothing. Choose a window with strong lines, "
     "or co-add exposures taken close together."
 )
+NOTHING_THERE = (
+    "No second star stands out at the given velocities, so B's spectrum is mostly noise. Check the velocities."
+)
+NO_TEMPLATES_THERE = (
+    "No template was used, so the light ratio is unknown and the spectra are in units of the total continuum. If you "
+    "expected one to match, check that the given velocities include the systemic velocity."
+)
 STANDING_STAR = (
     "A second stellar spectrum is present, but it stands still within the errors. It may be a third or unrelated star, "
     "scattered moonlight, or a companion too heavy for its motion to show, so only a lower limit on the mass ratio "
@@ -44,14 +51,19 @@ def standing_pattern(a_moves: bool) -> str:
         )
     return (
         "Something in the spectra stands still while the star moves. It resembles no star, and is not counted as a "
-        "companion: suspect telluric, interstellar or sky lines, or the normalisation. Mask them, or choose another "
-        "window."
+        "companion: suspect telluric, interstellar or sky lines, or the normalisation. Mask them, or try third='telluric' or 'static' (--third)."
     )
+
+
+def left_over(kind: str) -> str:
+    """For a residual that a third spectrum, "static" or "telluric", would explain."""
+    causes = "a third star, or interstellar, nebular, sky or telluric lines" if kind == "static" else "telluric lines"
+    return f"The two stars leave a residual that does not move with them, as from {causes}. Try third='{kind}' (--third {kind})."
 
 
 def hint(model: Model) -> str:
     """For a companion too weak to claim and too strong to dismiss."""
-    a, b = model.components
+    a, b = model.stars
     where = f"mass ratio near {1 / model.inverse_q:.2g}" if model.inverse_q > 0.05 else "standing still"
     return (
         f"There is a hint of a second spectrum ({where}, light ratio near {b.amplitude / a.amplitude:.1g}), too weak "
@@ -69,9 +81,9 @@ def zero_points(wander: float) -> str:
     )
 
 
-def regimes(prepared: Prepared, found: Findings) -> list[str]:
+def regimes(prepared: Prepared, found: Findings, *, relative: bool) -> list[str]:
     """Warnings for the regimes in which disentangling is known to struggle."""
-    warnings = [] if found.stars else [NO_TEMPLATES]
+    warnings = [] if found.stars else [NO_TEMPLATES if relative else NO_TEMPLATES_THERE]
     element, epochs = prepared.resolution_element, len(prepared.used)
     if epochs < FEW_EPOCHS:
         warnings.append(
@@ -107,7 +119,7 @@ def _pair_regimes(prepared: Prepared, found: Findings) -> list[str]:
         names = ", ".join(prepared.sources[prepared.used[row]] for row in found.ambiguous)
         warnings.append(
             f"The stars are too alike, or too close, to tell which is which at: {names}. The errors allow for a swap. "
-            "An orbit fitted to the times of the epochs would settle it."
+            "With the times of the epochs, orbit=True (--orbit) would settle it."
         )
     if len(found.stars) == 2:
         widths = sorted(np.hypot(element, 1.5 * star.vsini) for star in found.stars)

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from ..core.fourier import restore
-from ..prepared import Prepared
 from ..stars.bank import bank_for
 from .runtime import progress_bar
 from .search import Models, Search
@@ -14,13 +13,14 @@ from .verdict import second_star_gain
 SEED = 0  # fixed, so that the same data give the same answer
 
 
-def false_alarm_probability(prepared: Prepared, models: Models, trials: int, *, progress: bool = False) -> float:
+def false_alarm_probability(search: Search, models: Models, trials: int, *, progress: bool = False) -> float:
     """The share of companion-free copies of the data in which the search finds as strong a second star.
 
     A copy is the one-star model plus the two-star fit's residuals, moved to a random place in each
     epoch. That keeps their size and correlations, but not their positions. The data count as one
     copy, so the answer is at least 1/(trials + 1).
     """
+    prepared = search.prepared
     rng, window, good = np.random.default_rng(SEED), bank_for(prepared).window, prepared.weights > 0
     single, double = models.single.posterior, models.double.posterior
     star = restore(single.predict(single.spectra), models.pixels.size)[:, window]
@@ -34,8 +34,7 @@ def false_alarm_probability(prepared: Prepared, models: Models, trials: int, *, 
         flux = star * good
         for row, seen, draws, weight in zip(flux, good, noise, root, strict=True):
             row[seen] += rng.choice([-1, 1]) * np.roll(draws[seen], rng.integers(seen.sum())) / weight[seen]
-        finder = Search(replace(prepared, flux=flux), templates=not models.single.model.components[0].template.is_blank)
-        as_strong += second_star_gain(finder.all_models(finder.one_star())) >= observed
+        as_strong += second_star_gain(Search(replace(prepared, flux=flux), search.request).run()) >= observed
         bar.update()
     bar.close()
     return (as_strong + 1) / (trials + 1)

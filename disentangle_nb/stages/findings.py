@@ -9,19 +9,22 @@ import pandas as pd
 from ..core import LinearProblem, Solution, smoothing_by_likelihood
 from ..core.types import Array
 from ..prepared import ORDER, Prepared
-from ..result import Estimate, Result, Solve, Verdict, plain
+from ..estimates import Estimate, Orbit, plain
+from ..result import Result, Solve, Verdict
 from ..stars import Star
 
 # An unseen companion is held toward zero this much harder than star A, which then keeps the broad
 # features that the velocities cannot assign to either.
 UNSEEN_RIDGE = 100.0
+PIECE_COLUMNS = ["low", "high", "light_ratio", "light_ratio_low", "light_ratio_high"]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Findings:
     """Velocities and parameters, before the spectra are solved for.
 
-    ``velocities`` and ``errors`` are shaped (2, epochs used). If no second spectrum is ``seen``,
+    ``velocities`` and ``errors`` are shaped (2, epochs used); a third spectrum adds a row
+    of velocities. ``light_b`` is B's share of the light at each epoch and its error. If no second spectrum is ``seen``,
     B's row and ``formal_mass_ratio`` only serve to show that nothing is there.
     """
 
@@ -33,6 +36,10 @@ class Findings:
     mass_ratio: Estimate = field(default_factory=Estimate)
     systemic_velocity: Estimate = field(default_factory=Estimate)
     light_ratio: Estimate = field(default_factory=Estimate)
+    light: Array | None = None
+    light_b: Array | None = None
+    third_light: float = 0.0
+    orbit: Orbit | None = None
     stars: tuple[Star, ...] = ()
     ambiguous: tuple[int, ...] = ()
     profile: Array = field(default_factory=lambda: np.zeros((0, 2)))
@@ -74,29 +81,40 @@ def _epochs(prepared: Prepared, found: Findings) -> pd.DataFrame:
             table[column] = np.nan
             if star == 0 or found.seen:
                 table.loc[prepared.used, column] = values[star]
+    if len(found.velocities) > 2:
+        table.loc[prepared.used, "v_c"] = found.velocities[2]
+    if found.light_b is not None:
+        table.loc[prepared.used, "light_b"], table.loc[prepared.used, "light_b_err"] = found.light_b
     return table.assign(
         used=table.index.isin(prepared.used), ambiguous=table.index.isin(prepared.used[list(found.ambiguous)])
     )
 
 
-def conclude(
-    prepared: Prepared,
-    found: Findings,
-    settings: dict[str, Any],
-    *,
-    smoothing: float | None = None,
-    ridge: float | None = None,
-    order: int = ORDER,
-) -> Result:
-    """Solve for the spectra, with no template in them, and gather everything into a `Result`."""
-    problem = prepared.problem(*found.velocities, order=order)
-    if ridge is None or smoothing is None:
-        chosen, pull = penalties(problem, found.seen)
-        solution = problem.solve(chosen if smoothing is None else smoothing, ridge=pull)
-    else:
-        solution = problem.solve(smoothing, ridge=ridge)
-    ratio = found.light_ratio.value
-    shares = (1 / (1 + ratio), ratio / (1 + ratio)) if ratio else (1.0, 1.0)
+def solve_spectra(
+    prepared: Prepared, found: Findings, *, smoothing: float | None = None, ridge: float | None = None, order: int = ORDER
+) -> tuple[Solve, pd.DataFrame]:
+    """The spectra at the velocities found, with no template in them. Penalties that are not given are chosen."""
+    problem = prepared.problem(*found.velocities, order=order, light=found.light)
+    chosen, pull = (smoothing, ridge) if smoothing is not None and ridge else penalties(problem, found.seen)
+    solution = problem.solve(chosen if smoothing is None else smoothing, ridge=pull)
+    ratio, rest = found.light_ratio.value, 1 - found.third_light
+    shares = (*((rest / (1 + ratio), rest * ratio / (1 + ratio)) if ratio else (rest, 1.0)), found.third_light or 1.0)
+    solve = Solve(
+        v_a=found.velocities[0],
+        v_b=found.velocities[1],
+        v_c=found.velocities[2] if len(found.velocities) > 2 else None,
+        light=found.light,
+        mass_ratio=found.formal_mass_ratio,
+        smoothing=tuple(plain(solution.smoothing)),
+        ridge=tuple(plain(solution.ridge)),
+        order=order,
+        shares=shares[: len(found.velocities)],
+    )
+    return solve, rest_frame_spectra(prepared, solution, solve.shares)
+
+
+def to_result(prepared: Prepared, found: Findings, settings: dict[str, Any], solve: Solve, spectra: pd.DataFrame) -> Result:
+    """Gather everything into a `Result`."""
     limit = float(found.limits[:, 2].max()) if found.limits.size else 1.0
     labels = [
         (name, star.teff, star.logg, star.metallicity, star.vsini)
@@ -111,7 +129,9 @@ def conclude(
         light_ratio_limit_covers=found.limit_covers,
         false_alarm_probability=found.false_alarm_probability,
         epochs=_epochs(prepared, found),
-        spectra=rest_frame_spectra(prepared, solution, shares),
+        spectra=spectra,
+        orbit=found.orbit,
+        pieces=pd.DataFrame(np.zeros((0, len(PIECE_COLUMNS))), columns=PIECE_COLUMNS),
         stars=pd.DataFrame(labels, columns=["star", "teff", "logg", "metallicity", "vsini"]),
         mass_ratio_profile=pd.DataFrame(found.profile, columns=["mass_ratio", "delta_chi2"]),
         light_ratio_limits=pd.DataFrame(found.limits, columns=["teff", "vsini", "limit"]),
@@ -126,17 +146,9 @@ def conclude(
                 "resolution": prepared.resolution,
                 "medium": prepared.medium,
                 "median_width": prepared.median_width * prepared.grid.pixel_velocity,
-                "smoothing": solution.smoothing,
+                "smoothing": solve.smoothing,
             }
         ),
-        solve=Solve(
-            v_a=found.velocities[0],
-            v_b=found.velocities[1],
-            mass_ratio=found.formal_mass_ratio,
-            smoothing=tuple(plain(solution.smoothing)),
-            ridge=tuple(plain(solution.ridge)),
-            order=order,
-            shares=shares,
-        ),
+        solve=solve,
         prepared=prepared,
     )

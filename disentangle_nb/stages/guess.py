@@ -1,7 +1,7 @@
 """Stage 2 of the paper's method: first guesses at star A's velocities."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 import numpy as np
@@ -11,8 +11,8 @@ from ..core.scans import MAX_VELOCITY
 from ..core.types import Array, InputError, Medium
 from ..prepared import Prepared
 from ..stars import Star
-from ..stars.bank import has_templates
-from ..stars.library import BUNDLED
+from ..stars.bank import has_templates, library_of
+from ..stars.library import BUNDLED, Library
 from ..stars.templates import spectrograph
 
 # As in the paper: about twenty temperatures, five gravities and two rotation speeds.
@@ -67,9 +67,15 @@ def template_grid(
     return tuple(star for star in stars if BUNDLED.nearest(star) == star)
 
 
+def stars_for(prepared: Prepared) -> tuple[Star, ...]:
+    """The templates to try by default: `template_grid`, or the user's own stars at the paper's rotation speeds."""
+    own = prepared.library
+    return tuple(replace(star, vsini=spin) for star in own.stars for spin in SPINS) if own else template_grid()
+
+
 @lru_cache(maxsize=3)
-def _rendered(stars: tuple[Star, ...], grid: LogGrid, resolution: float, medium: Medium, median_width: int) -> Array:
-    return np.array([spectrograph(grid, resolution, medium).template(star, median_width) for star in stars])
+def _rendered(stars: tuple[Star, ...], grid: LogGrid, resolution: float, medium: Medium, median_width: int, library: Library) -> Array:
+    return np.array([spectrograph(grid, resolution, medium, library).template(star, median_width) for star in stars])
 
 
 def templates(prepared: Prepared, stars: Sequence[Star]) -> Array:
@@ -80,7 +86,7 @@ def templates(prepared: Prepared, stars: Sequence[Star]) -> Array:
         )
     if not stars:
         raise InputError("There are no templates to try. Choose labels inside the library's range.")
-    return _rendered(tuple(stars), prepared.grid, prepared.resolution, prepared.medium, prepared.median_width).copy()
+    return _rendered(tuple(stars), prepared.grid, prepared.resolution, prepared.medium, prepared.median_width, library_of(prepared)).copy()
 
 
 def guess(prepared: Prepared, *, stars: Sequence[Star] | None = None) -> Guess:
@@ -88,7 +94,7 @@ def guess(prepared: Prepared, *, stars: Sequence[Star] | None = None) -> Guess:
 
     ``stars`` defaults to `template_grid`.
     """
-    stars = template_grid() if stars is None else stars
+    stars = stars_for(prepared) if stars is None else stars
     rows, reach = templates(prepared, stars), prepared.reach(MAX_VELOCITY)
     heights = np.mean([peak(cross_correlate(flux, rows, reach))[1] for flux in prepared.flux], axis=0)
     best = int(heights.argmax())

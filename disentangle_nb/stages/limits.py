@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ..core.model import Fit
+from ..core.fit import Fit
 from ..core.sensitivity import light_ratio_limits
 from ..core.types import Array, InputError
 from ..observations import as_range
 from ..prepared import Prepared
 from ..stars import Star
-from ..stars.bank import bank_for, fitted_star
+from ..stars.bank import bank_for, fitted_star, library_of
 
 TEFFS = np.array([3500, 4000, 4500, 5000, 5500, 6000, 7000, 8500, 10000, 13000, 17000, 25000, 40000.0])
 SPINS = np.array([0, 25, 50, 100, 200, 300, 500.0])
@@ -41,6 +41,8 @@ def companion_limits(
     """
     primary = fitted_star(single.model.components[0], rounded=True)
     teff = teff or (TEFFS[0], max(USUAL_TEFF, round(primary.teff, -2)))
+    library = library_of(prepared)
+    teff = (library.nearest(Star(teff[0])).teff, library.nearest(Star(teff[1])).teff)  # no limit without a template
     vsini = vsini or (SPINS[0], USUAL_SPIN)
     teffs, spins = (
         np.union1d(ends, nodes[(nodes > ends[0]) & (nodes < ends[1])])

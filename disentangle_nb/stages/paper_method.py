@@ -7,7 +7,7 @@ import numpy as np
 from ..core import jackknife
 from ..core.types import Array
 from ..prepared import Prepared
-from ..result import Estimate
+from ..estimates import Estimate
 from .advice import JACKKNIFE_NEEDS_THREE
 from .findings import Findings
 from .recipe import Anchored, Disentangled, anchor, fit

@@ -9,10 +9,12 @@ from ..core import LogGrid, bad_pixels, continuum, estimate_noise, find_spikes, 
 from ..core.types import Array, InputError
 from ..observations import MIN_PIXELS, Epoch, Observations, as_array, as_range, check_resolution
 from ..prepared import Prepared
+from ..stars.library import BUNDLED, Library
 from .window import choose_grid
 
 MEDIAN_WIDTH = 8000.0  # km/s: twice the span of an A star's Balmer wings
 MIN_MEDIAN_ELEMENTS = 20  # resolution elements, so that at very low resolution the median is still wide
+MAX_SAMPLES = 50_000_000  # epochs × pixels, a few GB
 MIN_SNR = 1.0  # per pixel: below it the running median is too noisy to divide by
 MAX_WEIGHT = 10.0  # times an epoch's median, so that a few implausible errors cannot rule the fit
 
@@ -24,11 +26,13 @@ def prepare(
     resolution: float | None = None,
     mask: Sequence[tuple[float, float]] = (),
     median_width: float | None = None,
+    templates: Library | None = None,
 ) -> Prepared:
     """Put all epochs on one ln λ grid, free of bad pixels and spikes, and divide by a running median.
 
     ``window`` and each range in ``mask`` are (low, high) in Å, as observed. ``resolution`` overrides
-    that of the observations, and ``median_width`` is in km/s. What is not given is chosen, and
+    that of the observations, and ``median_width`` is in km/s. ``templates`` is a `TemplateGrid`
+    to use in place of the bundled spectra. What is not given is chosen, and
     `Prepared.notes` says how. An epoch with no signal is left out, with a warning.
     """
     if not isinstance(observations, Observations):
@@ -51,7 +55,12 @@ def prepare(
     }
     _require_two(observations, rejected)
     epochs = {index: epoch for index, epoch in epochs.items() if index not in rejected}
-    grid, resolution, notes = choose_grid(list(epochs.values()), window, resolution or observations.resolution)
+    grid, resolution, notes = choose_grid(list(epochs.values()), window, resolution or observations.resolution, templates or BUNDLED)
+    if grid.size * len(epochs) > MAX_SAMPLES:
+        raise InputError(
+            f"{len(epochs)} epochs of {grid.size:,} pixels is over the limit of {MAX_SAMPLES:,} in all. "
+            "Choose a narrower window or fewer epochs."
+        )
     width = _median_pixels(observations.median_width if median_width is None else median_width, grid, resolution)
     masked = np.any(
         [np.zeros(grid.size), *((grid.wavelength >= a) & (grid.wavelength <= b) for a, b in ranges)], axis=0
@@ -80,6 +89,8 @@ def prepare(
         medium=observations.medium,
         median_width=width,
         simulated=observations.simulated,
+        earth_velocities=tuple(epoch.earth_velocity for epoch in observations),
+        library=templates,
         masks=tuple(ranges),
         notes=(*observations.notes, *notes),
         warnings=(*observations.warnings, *left_out),

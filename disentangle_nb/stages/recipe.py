@@ -22,7 +22,7 @@ from ..core.scans import MAX_VELOCITY
 from ..core.types import Array
 from ..prepared import Prepared
 from ..stars import Star
-from .guess import template_grid, templates
+from .guess import stars_for, templates
 
 MAX_STEPS = 1000
 FIRST_STEP = 0.2  # of a resolution element, in each velocity of the first simplex
@@ -95,7 +95,7 @@ def fit(
 
 def anchor(prepared: Prepared, fitted: Disentangled, *, stars: Sequence[Star] | None = None) -> Anchored:
     """Find each spectrum's rest frame and share of the light, from the template that correlates best with it."""
-    stars = template_grid() if stars is None else stars
+    stars = stars_for(prepared) if stars is None else stars
     rows, solution, pixels = templates(prepared, stars), fitted.solution, np.arange(prepared.grid.size)
 
     # Slow waves can pass from one spectrum to the other unnoticed, and the templates have had theirs removed.

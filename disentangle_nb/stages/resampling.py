@@ -6,7 +6,8 @@ import numpy as np
 
 from ..core import jackknife
 from ..core.component import AMPLITUDE
-from ..core.model import Fit, Model
+from ..core.fit import Fit
+from ..core.model import Model
 from ..core.types import Array
 from .advice import JACKKNIFE_NEEDS_THREE
 from .findings import Findings
@@ -15,7 +16,7 @@ from .search import Models
 
 
 def _parameters(model: Model) -> Array:
-    a, b = (part.values[AMPLITUDE] for part in model.components)
+    a, b = (part.values[AMPLITUDE] for part in model.stars)
     return np.array([-np.log(max(model.inverse_q, 1e-3)), model.systemic, b - a])
 
 

@@ -6,10 +6,12 @@ from enum import Enum, auto
 import numpy as np
 from scipy.special import chdtri
 
-from ..core.model import Fit
+from ..core.fit import Fit
 from ..core.scans import inverse_q_grid, scan_templates
 from ..prepared import Prepared
-from .search import Models, line_width
+from .request import Request
+from .search import Models
+from .starts import line_width
 
 # A second star must lower the cost by this much more than the best of many chance alignments would.
 HINTED, DETECTED = 8.0, 18.0
@@ -61,7 +63,7 @@ def chance_level(prepared: Prepared, single: Fit) -> float:
 
 def second_star_gain(models: Models) -> float:
     """How much better two stars fit than one, even one built from two templates."""
-    return min(models.single.cost, models.blended.cost) - models.double.cost
+    return models.lone - models.double.cost
 
 
 def lines_gain(fit: Fit) -> float:
@@ -70,9 +72,10 @@ def lines_gain(fit: Fit) -> float:
     return 2 * float(np.vdot(data.values, data.weights * data.values).real) + data.offset - fit.posterior.cost
 
 
-def compare(prepared: Prepared, models: Models) -> Comparison:
+def compare(prepared: Prepared, models: Models, request: Request) -> Comparison:
     """Decide what the data show."""
     v_a, gain, chance = models.single.model.v_a, second_star_gain(models), chance_level(prepared, models.single)
+    chance *= not request.gives_both_velocities
     a_moves = bool(
         models.rest.cost - models.single.cost > chdtri(v_a.size - 1, CHANCE_OF_MOTION)
         and np.ptp(v_a) > STEADY * prepared.resolution_element

@@ -4,9 +4,9 @@ import numpy as np
 
 from ..core import LogGrid
 from ..core.doppler import C
-from ..core.types import InputError
+from ..core.types import Array, InputError
 from ..observations import MIN_PIXELS, Epoch
-from ..stars.library import BUNDLED
+from ..stars.library import Library
 
 PIXELS_PER_ELEMENT = 3.0  # assumed where the resolution is unknown; finer data are binned to about this
 OVERSAMPLED = 1.3  # binning by less than this saves little and correlates the noise
@@ -52,24 +52,28 @@ def native_step(epochs: list[Epoch], low: float, high: float) -> float:
     return float(np.median(steps))
 
 
-def best_part(low: float, high: float, step: float) -> tuple[float, float]:
+def telluric_share(wavelength: Array) -> float:
+    """The share of these wavelengths that lie in the atmosphere's bands."""
+    return float(sum(np.mean((wavelength > start) & (wavelength < end)) for start, end in TELLURIC))
+
+
+def best_part(low: float, high: float, step: float, library: Library) -> tuple[float, float]:
     """The stretch of a long range with the most wavelengths that have templates and no telluric bands."""
     span = min(MAX_CHOSEN_SPAN, MAX_CHOSEN_PIXELS * step)
-    for start, end in BUNDLED.bands:  # do not let a margin without templates spoil a range that has them
+    for start, end in library.bands:  # do not let a margin without templates spoil a range that has them
         if min(high, end) - max(low, start) > 0.5 * (high - low):
             low, high = max(low, start), min(high, end)
     if np.log(high / low) <= span:
         return low, high
     starts = np.linspace(np.log(low), np.log(high) - span, 200)
     samples = np.exp(starts[:, None] + np.linspace(0, span, 100))
-    telluric = np.any([(samples > start) & (samples < end) for start, end in TELLURIC], axis=0)
-    merit = (2.0 * BUNDLED.covered(samples) - telluric).mean(axis=1)
+    merit = 2 * library.covered(samples).mean(axis=1) - np.array([telluric_share(row) for row in samples])
     start = starts[np.argmax(merit - 0.05 * np.abs(starts + span / 2 - np.log(BEST_CENTRE)))]
     return float(np.exp(start)), float(np.exp(start + span))
 
 
 def choose_grid(
-    epochs: list[Epoch], window: tuple[float, float] | None, resolution: float | None
+    epochs: list[Epoch], window: tuple[float, float] | None, resolution: float | None, library: Library
 ) -> tuple[LogGrid, float, list[str]]:
     """The grid and the resolution to work at, and notes on whatever was chosen rather than given."""
 
@@ -81,7 +85,7 @@ def choose_grid(
     notes = []
     low, high = shared = common_range(epochs, window)
     if window is None:
-        low, high = best_part(low, high, working_step(low, high))
+        low, high = best_part(low, high, working_step(low, high), library)
         reason = "all that the epochs share"
         if (low, high) != shared:
             reason = f"the most useful part of the {shared[0]:.0f}-{shared[1]:.0f} Å that the epochs share"

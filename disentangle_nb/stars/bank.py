@@ -14,13 +14,13 @@ from ..core.fourier import taper, transform
 from ..core.scans import MAX_VELOCITY
 from ..core.types import Array, Medium
 from ..prepared import Prepared
-from .library import BUNDLED
-from .star import SUN_LIKE, Star
+from .library import BUNDLED, Library
+from .star import Star
 from .templates import Spectrograph
 
 STEPS = np.array([0.04, 0.4, 0.2])  # in ln Teff, log g and [Fe/H]: over each a spectrum changes about linearly
 SPINS = (5.0, 25.0, 60.0, 130.0, 250.0)  # km/s: the v sin i that scans try
-LIBRARY_LIMIT = 0.12  # radians per km/s: above it the library is blurred, though a real star may not be
+LIBRARY_LIMIT = 1.4  # radians per resolution element of the library: above it the library is blurred, though a real star may not be
 NARROWEST_PIVOT = 40.0  # km/s
 MIN_DEPTH = 0.002  # rms of the unknown narrow lines allowed to even a featureless template
 
@@ -28,13 +28,13 @@ MIN_DEPTH = 0.002  # rms of the unknown narrow lines allowed to even a featurele
 class Bank:
     """Templates on the data's grid, padded on both sides so that shifted spectra do not wrap into view."""
 
-    def __init__(self, grid: LogGrid, resolution: float, medium: Medium, median_width: int) -> None:
+    def __init__(self, grid: LogGrid, resolution: float, medium: Medium, median_width: int, library: Library) -> None:
         size = fft.next_fast_len(grid.size + 2 * int(MAX_VELOCITY / grid.pixel_velocity + 8), real=True)
         pad = (size - grid.size) // 2
         self.grid, self.window = grid.section(-pad, size), slice(pad, pad + grid.size)
-        self.resolution, self.median_width = resolution, median_width
+        self.resolution, self.median_width, self.library = resolution, median_width, library
         self.frequency = frequencies(size, grid.pixel_velocity)
-        self._spectrograph = Spectrograph(self.grid, resolution, medium)
+        self._spectrograph = Spectrograph(self.grid, resolution, medium, library)
         self._taper = taper(size, 8)
         self._lever = np.log((self.frequency + 2e-3) * max(C / resolution, NARROWEST_PIVOT))
         # Rotation much below the resolution changes nothing, so it need not be scanned.
@@ -63,9 +63,10 @@ class Bank:
         low, high = (index / 1.4 - 3).clip(1).astype(int), (index * 1.4 + 4).clip(max=lines.size).astype(int)
         total = np.append(0, np.cumsum(np.abs(lines) ** 2 / blur))
         power = (total[high] - total[low]) / (high - low) + MIN_DEPTH**2
-        sharp = self.frequency > LIBRARY_LIMIT
+        limit = LIBRARY_LIMIT * self.library.resolution / C
+        sharp = self.frequency > limit
         if sharp.any():
-            power[sharp] = np.maximum(power[sharp], power[sharp][0] * (LIBRARY_LIMIT / self.frequency[sharp]) ** 4)
+            power[sharp] = np.maximum(power[sharp], power[sharp][0] * (limit / self.frequency[sharp]) ** 4)
         power[[0, -1]] = 0
         return power * blur
 
@@ -73,16 +74,17 @@ class Bank:
         rows = [self.lines(star)]
         for axis in np.eye(3):
             # At the library's edge the derivative is taken toward the inside.
-            steps = [(_labels(BUNDLED.nearest(_moved(star, sign * axis))) - _labels(star)) / STEPS for sign in (1, -1)]
+            steps = [(_labels(self.library.nearest(_moved(star, sign * axis))) - _labels(star)) / STEPS for sign in (1, -1)]
             step = max(steps, key=lambda step: round(abs(step @ axis), 3)) @ axis
-            rows.append((self.lines(BUNDLED.nearest(_moved(star, step * axis))) - rows[0]) / (step or 1))
+            rows.append((self.lines(self.library.nearest(_moved(star, step * axis))) - rows[0]) / (step or 1))
         return Template(
             star=star,
+            library=self.library,
             rows=np.array(rows),
             power=self._power(rows[0]),
             frequency=self.frequency,
             lever=self._lever,
-            metallicity=(star.metallicity - SUN_LIKE) / STEPS[2],
+            metallicity=(star.metallicity - self.library.usual_metallicity) / STEPS[2],
         )
 
     def blank(self, spectrum: Array) -> Template:
@@ -99,13 +101,13 @@ class Bank:
     @cached_property
     def catalogue(self) -> tuple[list[Star], Array]:
         """Every library star at every scanned v sin i, and their transforms."""
-        stars = [replace(star, vsini=spin) for star in BUNDLED.stars for spin in self.spins]
+        stars = [replace(star, vsini=spin) for star in self.library.stars for spin in self.spins]
         return stars, self.rotated(stars)
 
     @cached_property
     def companions(self) -> tuple[list[Star], Array]:
         """A thinner `catalogue`, enough to notice a companion."""
-        stars = [replace(star, vsini=spin) for star in BUNDLED.dwarfs[1::2] for spin in self.spins[:4]]
+        stars = [replace(star, vsini=spin) for star in self.library.dwarfs[:: 1 + (len(self.library.dwarfs) > 10)] for spin in self.spins[:4]]
         return stars, self.rotated(stars)
 
     def component(self, star: Star, amplitude: float) -> Component:
@@ -135,19 +137,24 @@ def fitted_star(part: Component, *, rounded: bool = False) -> Star:
         log_teff, logg, metallicity = np.round(4 * _labels(star) / STEPS) * STEPS / 4
         spin = np.exp(np.round(3 * np.log(part.vsini)) / 3)
         star = Star(float(np.exp(log_teff)), float(logg), vsini=float(spin), metallicity=float(metallicity))
-    return BUNDLED.nearest(star)
+    return part.template.library.nearest(star)
 
 
 @lru_cache(maxsize=2)
-def _shared(grid: LogGrid, resolution: float, medium: Medium, median_width: int) -> Bank:
-    return Bank(grid, resolution, medium, median_width)
+def _shared(grid: LogGrid, resolution: float, medium: Medium, median_width: int, library: Library) -> Bank:
+    return Bank(grid, resolution, medium, median_width, library)
+
+
+def library_of(prepared: Prepared) -> Library:
+    """The user's grid, or the bundled spectra."""
+    return prepared.library or BUNDLED
 
 
 def bank_for(prepared: Prepared) -> Bank:
     """The bank for these data. Objects observed alike share one."""
-    return _shared(prepared.grid, prepared.resolution, prepared.medium, prepared.median_width)
+    return _shared(prepared.grid, prepared.resolution, prepared.medium, prepared.median_width, library_of(prepared))
 
 
 def has_templates(prepared: Prepared) -> bool:
     """Whether the library covers most of the observed pixels."""
-    return bool(BUNDLED.covered(prepared.wavelength[prepared.weights.any(axis=0)]).mean() > 0.7)
+    return bool(library_of(prepared).covered(prepared.wavelength[prepared.weights.any(axis=0)]).mean() > 0.7)

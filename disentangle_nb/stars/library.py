@@ -7,7 +7,7 @@ from importlib.resources import files
 import numpy as np
 
 from ..core.types import Array
-from .star import Star
+from .star import SUN_LIKE, Star
 
 JOIN = (7500.0, 8000.0)  # K: the cool emulator fades into the hot one here, since they differ where they meet
 METALLICITY_RANGE = (-2.5, 0.5)
@@ -36,27 +36,50 @@ def _coefficients(emulator: str, first: int, last: int) -> Array:
     return load_table("spectra")[f"{emulator}_coefficients"][:, first:last].astype(float)
 
 
-class BundledSpectra:
-    """Continuum-normalised spectra in air, for 3,500-40,000 K."""
+class Library:
+    """A source of model spectra in air. ``stars`` are those that a search tries first, and ``dwarfs`` its companions."""
+
+    name: str
+    resolution: float
+    stars: tuple[Star, ...]
+    dwarfs: tuple[Star, ...]
+    usual_metallicity: float
+
+    @property
+    def bands(self) -> Array:
+        """The wavelength ranges covered, a row (low, high) in Å for each."""
+        raise NotImplementedError
+
+    def covered(self, wavelength: Array) -> Array:
+        """True at the wavelengths that have templates."""
+        return np.any([(wavelength >= low) & (wavelength <= high) for low, high in self.bands], axis=0)
+
+    def nearest(self, star: Star) -> Star:
+        """The closest star for which there is a spectrum."""
+        raise NotImplementedError
+
+    def flux(self, star: Star, wavelength: Array) -> Array:
+        """The `nearest` star's unbroadened spectrum at rising air wavelengths; its mean level where there is none."""
+        raise NotImplementedError
+
+
+class BundledSpectra(Library):
+    """Continuum-normalised spectra for 3,500-40,000 K."""
 
     name = "bundled synthetic spectra (thedoppler 1.1.32)"
     resolution = 26_000.0
     dwarfs = DWARFS
     stars = DWARFS + OTHERS
+    usual_metallicity = SUN_LIKE
 
     @property
     def bands(self) -> Array:
-        """The wavelength ranges covered, a row (low, high) in Å for each."""
         return load_table("spectra")["bands"]
 
     @cached_property
     def _trained(self) -> Array:
         table = load_table("spectra")
         return np.vstack([table["cool_trained"][:-1], table["hot_trained"]]).T
-
-    def covered(self, wavelength: Array) -> Array:
-        """True at the wavelengths that have templates."""
-        return np.any([(wavelength >= low) & (wavelength <= high) for low, high in self.bands], axis=0)
 
     def nearest(self, star: Star) -> Star:
         """The closest star inside the labels on which the emulators were trained."""
@@ -67,7 +90,6 @@ class BundledSpectra:
         return replace(star, teff=teff, logg=logg, metallicity=metallicity)
 
     def flux(self, star: Star, wavelength: Array) -> Array:
-        """The `nearest` star's unbroadened spectrum at rising air wavelengths; its mean level where there is none."""
         table, star = load_table("spectra"), self.nearest(star)
         first, last = np.searchsorted(table["wavelength"], [wavelength[0] - 0.2, wavelength[-1] + 0.2])
         if last - first < 2:

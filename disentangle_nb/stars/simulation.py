@@ -11,7 +11,7 @@ from ..core import LogGrid, figure_of_merit, orbital_velocity, secondary_velocit
 from ..core.types import Array, InputError, Medium
 from ..observations import MIN_PIXELS, Epoch, Observations, as_array, as_range, check_resolution
 from .isochrones import Isochrone
-from .library import BUNDLED
+from .library import BUNDLED, Library
 from .star import Star
 from .templates import spectrograph
 
@@ -53,7 +53,8 @@ class Truth:
 
 def simulate(
     *,
-    primary: Literal["cool", "hot"] | Star = "cool",
+    primary: Literal["cool", "hot"] | float | Star = "cool",
+    isochrone: Isochrone | None = None,
     secondary: Star | None = None,
     light_ratio: float | None = None,
     mass_ratio: float | None = None,
@@ -69,11 +70,13 @@ def simulate(
     snr: ArrayLike = 30.0,
     window: tuple[float, float] | None = None,
     medium: Medium = "air",
+    templates: Library | None = None,
     seed: int | None = None,
 ) -> tuple[Observations, Truth]:
     """Observe an imaginary binary, by default as the paper does. Returns the observations and the truth.
 
-    ``primary`` is "cool" (1.1 M☉ at 1 Gyr) or "hot" (3 M☉ at 250 Myr). The isochrone then supplies
+    ``primary`` is "cool" (1.1 M☉ at 1 Gyr) or "hot" (3 M☉ at 250 Myr), or a mass in M☉ on your own
+    ``isochrone``. The isochrone then supplies
     the companion from one of ``light_ratio``, ``secondary_mass`` (M☉) and ``mass_ratio``; give a
     light ratio and a mass together to depart from it. For any two stars, pass `Star` objects as
     ``primary`` and ``secondary``, with both ratios. ``light_ratio=0`` is a dark companion.
@@ -82,28 +85,30 @@ def simulate(
     ``omega`` is A's argument of periastron in degrees, and a ``period`` in days gives the epochs
     times. ``snr`` is per pixel in the continuum, for all epochs or for each.
 
-    The stars come from the library that the fit uses as templates, so a fit to them is flattering.
+    The stars come from the bundled spectra, or from the `TemplateGrid` given as ``templates``. A fit
+    that uses the same ones is flattering.
     """
     check_resolution(resolution)
+    library = templates or BUNDLED
     k_a, systemic_velocity = as_array([k_a, systemic_velocity], "km/s", "k_a and systemic_velocity")
     phases = np.linspace(0, 0.5, max(epochs, 0)) if isinstance(epochs, int | np.integer) else np.ravel(epochs)
     noise = 1 / _per_epoch_snr(snr, phases.size)
     if not (0 <= eccentricity < 1 and k_a >= 0 and np.isfinite([k_a, systemic_velocity, omega, *phases]).all()):
         raise InputError("An orbit needs finite numbers, k_a ≥ 0 and an eccentricity from 0 to below 1.")
-    grid = _grid(primary, window, resolution)
+    grid = _grid(primary, library, window, resolution)
     centre = float(np.median(grid.wavelength))
-    star_a, star_b, mass_ratio, light_ratio = _pair(primary, secondary, light_ratio, mass_ratio, secondary_mass, centre)
+    star_a, star_b, mass_ratio, light_ratio = _pair(primary, isochrone, secondary, light_ratio, mass_ratio, secondary_mass, centre)
     if vsini is not None:
         spin_a, spin_b = as_array(vsini, "km/s", "vsini") * np.ones(2)
         star_a, star_b = replace(star_a, vsini=spin_a), star_b and replace(star_b, vsini=spin_b)
     for star in filter(None, (star_a, star_b)):
-        nearest = BUNDLED.nearest(star)
+        nearest = library.nearest(star)
         if abs(nearest.teff / star.teff - 1) > 0.02 or abs(nearest.logg - star.logg) > 0.15:
             warnings.warn(f"The library has no star of {star}; the lines are those of {nearest}.", stacklevel=2)
 
     v_a = systemic_velocity + orbital_velocity(phases, k_a, eccentricity=eccentricity, omega=omega)
     v_b = secondary_velocities(v_a, mass_ratio, systemic_velocity=systemic_velocity)
-    camera, rng = spectrograph(grid, resolution, medium), np.random.default_rng(seed)
+    camera, rng = spectrograph(grid, resolution, medium, library), np.random.default_rng(seed)
 
     def seen(star: Star | None, velocity: float) -> Array:
         return camera.observe(star, velocity=velocity) if star else np.ones(grid.size)
@@ -146,7 +151,7 @@ def _per_epoch_snr(snr: ArrayLike, count: int) -> Array:
     return values * np.ones(count)
 
 
-def _grid(primary: str | Star, window: tuple[float, float] | None, resolution: float) -> LogGrid:
+def _grid(primary: str | float | Star, library: Library, window: tuple[float, float] | None, resolution: float) -> LogGrid:
     step = 1 / (PIXELS_PER_ELEMENT * resolution)
     if window is None:
         hot = primary.teff > 8000 if isinstance(primary, Star) else primary == "hot"
@@ -155,9 +160,9 @@ def _grid(primary: str | Star, window: tuple[float, float] | None, resolution: f
             low, high = np.clip(centre * np.exp(np.array([-0.5, 0.5]) * DEFAULT_PIXELS * step), low, high)
     else:
         low, high = as_range(window, "Angstrom", "The window")
-    if not any(start <= low and high <= end for start, end in BUNDLED.bands):
-        bands = " and ".join(f"{start:.0f}-{end:.0f} Å" for start, end in BUNDLED.bands)
-        raise InputError(f"The bundled spectra cover {bands}, not {low:g}-{high:g} Å. Choose a window inside one.")
+    if not any(start <= low and high <= end for start, end in library.bands):
+        bands = " and ".join(f"{start:.0f}-{end:.0f} Å" for start, end in library.bands)
+        raise InputError(f"The model spectra cover {bands}, not {low:g}-{high:g} Å. Choose a window inside one.")
     grid = LogGrid.spanning(low, high, step)
     if grid.size < MIN_PIXELS:
         raise InputError(f"{low:g}-{high:g} Å is only {grid.size} pixels at this resolution. Choose a wider window.")
@@ -165,7 +170,8 @@ def _grid(primary: str | Star, window: tuple[float, float] | None, resolution: f
 
 
 def _pair(
-    primary: str | Star,
+    primary: str | float | Star,
+    isochrone: Isochrone | None,
     secondary: Star | None,
     light_ratio: float | None,
     mass_ratio: float | None,
@@ -185,10 +191,10 @@ def _pair(
                 "or light_ratio=0 for a dark companion."
             )
         return primary, secondary if light_ratio else None, mass_ratio or 1.0, light_ratio
-    if primary not in PRIMARIES:
-        raise InputError(f"The primary must be 'cool', 'hot' or a Star, not {primary!r}.")
-    mass_a, age = PRIMARIES[primary]
-    isochrone = Isochrone.bundled(age)
+    if primary not in PRIMARIES and (isinstance(primary, str) or isochrone is None):
+        raise InputError(f"The primary must be 'cool', 'hot', a Star, or a mass together with an isochrone, not {primary!r}.")
+    mass_a, age = PRIMARIES[primary] if isinstance(primary, str) else (primary, 0.0)
+    isochrone = isochrone or Isochrone.bundled(age)
     mass_b = mass_ratio * mass_a if mass_ratio else secondary_mass
     if light_ratio is None:
         light_ratio = isochrone.light_ratio(mass_a, mass_b, wavelength) if mass_b else DEFAULT_LIGHT_RATIO

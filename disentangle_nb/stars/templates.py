@@ -9,7 +9,7 @@ from ..core import LogGrid, continuum, vacuum_to_air
 from ..core.broadening import frequencies, instrument, rotation
 from ..core.doppler import C, log_shift
 from ..core.types import Array, Medium
-from .library import BUNDLED
+from .library import BUNDLED, Library
 from .star import Star
 
 FINE_STEP = 5.0  # km/s: a library spectrum is sampled at least this finely before it is blurred
@@ -20,8 +20,8 @@ MIN_LEVEL = 0.02  # of the true continuum: the emulators can reach zero in the b
 class Spectrograph:
     """Renders stars on one ln λ grid, at one resolution and in one medium."""
 
-    def __init__(self, grid: LogGrid, resolution: float, medium: Medium) -> None:
-        self.grid, self.medium = grid, medium
+    def __init__(self, grid: LogGrid, resolution: float, medium: Medium, library: Library = BUNDLED) -> None:
+        self.grid, self.library = grid, library
         self._edge = int((EDGE + 2 * C / resolution) / grid.pixel_velocity) + 1
         self._size = fft.next_fast_len(grid.size + 2 * self._edge, real=True)
         factor = fft.next_fast_len(int(np.ceil(grid.pixel_velocity / FINE_STEP)), real=True)
@@ -30,11 +30,11 @@ class Spectrograph:
             self._fine = vacuum_to_air(self._fine)
         self._frequency = frequencies(self._size, grid.pixel_velocity)
         # The library is blurred already, so only the rest of the instrument's width is added.
-        rest = max(resolution**-2 - BUNDLED.resolution**-2, 1e-18) ** -0.5
+        rest = max(resolution**-2 - library.resolution**-2, 1e-18) ** -0.5
         self._kernel = instrument(self._frequency, rest) / factor
 
     def _transform(self, star: Star, velocity: float) -> Array:
-        flux = BUNDLED.flux(star, self._fine * np.exp(-log_shift(velocity)))
+        flux = self.library.flux(star, self._fine * np.exp(-log_shift(velocity)))
         return fft.rfft(flux)[: self._kernel.size] * self._kernel
 
     def _on_grid(self, transform: Array, vsini: float) -> Array:
@@ -58,9 +58,9 @@ class Spectrograph:
 
 
 @lru_cache(maxsize=8)
-def spectrograph(grid: LogGrid, resolution: float, medium: Medium) -> Spectrograph:
+def spectrograph(grid: LogGrid, resolution: float, medium: Medium, library: Library = BUNDLED) -> Spectrograph:
     """A shared `Spectrograph`."""
-    return Spectrograph(grid, resolution, medium)
+    return Spectrograph(grid, resolution, medium, library)
 
 
 def spectrum(star: Star, grid: LogGrid, *, resolution: float, velocity: float = 0.0, medium: Medium = "air") -> Array:

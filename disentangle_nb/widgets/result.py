@@ -39,17 +39,13 @@ class ResultExplorer(Explorer):
         self._panels.frame(result.prepared)
         self._open()
 
-    def _inputs(self, mass_ratio: float, smoothing: float) -> tuple[Array, Array]:
-        """B's velocities and both smoothings for these sliders."""
-        fitted = self.result.solve
-        proportion = (
-            np.divide(fitted.smoothing, fitted.smoothing[0]) if fitted.smoothing[0] else np.ones(len(fitted.smoothing))
-        )
-        return fitted.v_b_for(mass_ratio), smoothing * proportion
+    def _smoothings(self, smoothing: float) -> Array:
+        fitted = np.array(self.result.solve.smoothing)
+        return smoothing * (fitted / fitted[0] if fitted[0] else np.ones(fitted.size))
 
     def _solved(self, mass_ratio: float, smoothing: float) -> Solution:
-        fitted, (v_b, both) = self.result.solve, self._inputs(mass_ratio, smoothing)
-        return self.result.prepared.problem(fitted.v_a, v_b, order=fitted.order).solve(both, ridge=fitted.ridge)
+        problem = self.result.solve.problem(self.result.prepared, mass_ratio=mass_ratio)
+        return problem.solve(self._smoothings(smoothing), ridge=self.result.solve.ridge)
 
     def _draw(self) -> str:
         epoch, mass_ratio, smoothing = self.state.values()
@@ -68,10 +64,9 @@ class ResultExplorer(Explorer):
 
     def _program(self) -> str:
         epoch, mass_ratio, smoothing = self.state.values()
-        both = ", ".join(f"{value:.4g}" for value in self._inputs(mass_ratio, smoothing)[1])
+        both = ", ".join(f"{value:.4g}" for value in self._smoothings(smoothing))
         return f"""
-used = result.solve
-problem = result.prepared.problem(used.v_a, used.v_b_for({mass_ratio:.5g}), order=used.order)
-solution = problem.solve([{both}], ridge=used.ridge)
+problem = result.solve.problem(result.prepared, mass_ratio={mass_ratio:.5g})
+solution = problem.solve([{both}], ridge=result.solve.ridge)
 residual = problem.flux[{epoch}] - solution.model[{epoch}]
 """

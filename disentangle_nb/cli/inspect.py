@@ -1,0 +1,37 @@
+"""``disentangle-nb inspect``."""
+
+import argparse
+import json
+import sys
+from typing import Any
+
+from .. import summary
+from ..io import overview
+from ..io.assembly import grouped
+from ..io.reading import Reader
+from .options import OPENING, add_opening, keywords
+
+
+def add_to(commands: Any) -> None:
+    """Declare the command."""
+    parser = commands.add_parser("inspect", help="list the epochs in files, and what the files say about them")
+    parser.add_argument("files", nargs="+", metavar="FILES")
+    parser.add_argument("--json", action="store_true", help="print the list as JSON")
+    add_opening(parser)
+    parser.set_defaults(run=run)
+
+
+def run(options: argparse.Namespace) -> None:
+    """Print a row per epoch."""
+    epochs = [overview.to_dict(exposure) for exposure in Reader(**keywords(options, OPENING)).exposures(options.files)]
+    lines = (
+        [json.dumps(epochs, indent=2, allow_nan=False)]
+        if options.json
+        else summary.aligned(overview.table(epochs), right_from=9)
+    )
+    print("\n".join(lines), flush=True)
+    for epoch in epochs:
+        epoch["warnings"] += [f"It cannot be fitted: {epoch['refusal']}"] if epoch["refusal"] else []
+    for label, key in (("Note", "notes"), ("Warning", "warnings")):
+        for text in grouped([(epoch["source"], text) for epoch in epochs for text in epoch[key]], len(epochs)):
+            print(summary.remark(label, text), file=sys.stderr)

@@ -1,0 +1,71 @@
+"""A `Model` held against data: its cost, gradient and curvature."""
+
+from functools import cached_property
+
+import numpy as np
+
+from .component import COUNT
+from .doppler import C, log_shift
+from .fourier import FourierData
+from .model import Model
+from .motion import KINSHIP
+from .posterior import Posterior
+from .types import Array
+
+
+class Fit:
+    """``cost`` is −2 ln(marginal likelihood × prior), up to a constant. ``step`` is the pixel size in ln λ."""
+
+    def __init__(self, model: Model, data: FourierData, step: float) -> None:
+        self.model, self.data, self.step = model, data, step
+        mean, power = (np.array([getattr(part, name) for part in model.components]) for name in ("mean", "power"))
+        correlation = np.tanh(model.kinship) * model.is_double
+        self.posterior = Posterior(data, log_shift(model.velocities) / step, mean, power, correlation, model.light)
+        self._residuals, self._slopes = model.prior()
+        self.cost = self.posterior.cost + float(self._residuals @ self._residuals)
+
+    def of(self, model: Model) -> "Fit":
+        """Another model against the same data."""
+        return Fit(model, self.data, self.step)
+
+    @cached_property
+    def chain(self) -> Array:
+        """d(shifts, any light factors, component parameters, correlation)/d(vector): `Posterior` works in those."""
+        model, rest = self.model, COUNT * len(self.model.components)
+        motion = model.velocity_slopes / (self.step * (C + model.velocities.reshape(-1, 1)))
+        if model.light is not None:
+            motion = np.vstack([motion, model.light_slopes])
+        chain = np.zeros((len(motion) + rest + 1, motion.shape[1] + rest))
+        chain[: len(motion), :-rest], chain[len(motion) : -1, -rest:] = motion, np.eye(rest)
+        chain[-1, KINSHIP] = model.is_double * np.cosh(model.kinship) ** -2
+        return chain
+
+    @property
+    def _component_slopes(self) -> tuple[list[Array], list[Array]]:
+        parts = self.model.components
+        return [part.slopes[0] for part in parts], [part.slopes[1] for part in parts]
+
+    @cached_property
+    def inner_gradient(self) -> Array:
+        """The gradient of the likelihood's part of the cost, by the quantities that `chain` leads to."""
+        return np.append(self.posterior.epoch_gradient(), self.posterior.prior_gradient(*self._component_slopes))
+
+    @cached_property
+    def inner_hessian(self) -> Array:
+        """Its curvature, likewise."""
+        return self.posterior.curvature(*self._component_slopes)
+
+    @cached_property
+    def gradient(self) -> Array:
+        """d(cost)/d(vector), in closed form."""
+        return self.inner_gradient @ self.chain + 2 * self._residuals @ self._slopes
+
+    @cached_property
+    def hessian(self) -> Array:
+        """The Gauss-Newton approximation to the cost's second derivatives."""
+        return self.chain.T @ self.inner_hessian @ self.chain + 2 * self._slopes.T @ self._slopes
+
+
+def cheapest(*fits: Fit) -> Fit:
+    """The fit with the lowest cost."""
+    return min(fits, key=lambda fit: fit.cost)

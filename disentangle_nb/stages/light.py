@@ -1,0 +1,68 @@
+"""Light that changes from epoch to epoch, as in an eclipse."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..core.component import AMPLITUDE
+from ..core.fit import Fit
+from ..core.motion import DIMMING, Block
+from ..core.optimise import covariance
+from ..core.types import Array
+from ..estimates import Estimate
+from .errors import temperature
+from .search import Search
+
+FREE, STEADY = 0.5, 0.04  # how much B's share may change: at first, and at an epoch that showed no change
+CHANGED = 3.0  # standard deviations at which an epoch counts as eclipsed
+FIXES_RATIO = 0.15  # error in ln α below which an eclipse is preferred to the templates
+
+
+def with_variable_light(search: Search, fit: Fit) -> Fit:
+    """The two-star ``fit`` with B's share of the light at each epoch, as given or fitted."""
+    (a, b), given, epochs = fit.model.stars, search.request.light_b, fit.model.v_a.size
+    ratio = search.request.light_ratio or b.amplitude / a.amplitude
+    pinned = search.request.light_ratio is not None
+
+    def refit(fit: Fit, changes: Array, widths: Array, log_ratio: float) -> Fit:
+        values, strides = np.append(changes, log_ratio), np.full(epochs + 1, 0.5)
+        centre, lowest = np.append(np.zeros(epochs), log_ratio), np.append(np.full(epochs, -1.0), -np.inf)
+        block = Block(values, centre, np.append(widths, 1e-4 if pinned else 3.0), strides, lowest)
+        model = replace(fit.model.with_block(DIMMING, block), fixed=fit.model.fixed | ({DIMMING} if given is not None else set()))
+        return search.pixels.polish(search.renoise(search.pixels.polish(fit.of(model), rounds=3)))
+
+    if given is not None:
+        usual = float(np.median(given))
+        return refit(fit, given / usual - 1, np.full(epochs, np.inf), np.log(usual / (1 - usual)))
+    fit = refit(fit, np.zeros(epochs), np.full(epochs, FREE), np.log(ratio))
+    # Most epochs are out of eclipse: they define the usual light, and are then held close to it.
+    changes, errors = dimming(fit)
+    usual = 1 + np.median(changes)
+    changes, brighter = (1 + changes) / usual - 1, fit.model.stars[1]
+    if not pinned:
+        fit = fit.of(fit.model.with_component(1, brighter.with_values({AMPLITUDE: np.log(brighter.amplitude * usual)})))
+    widths = np.where(np.abs(changes) > CHANGED * errors, 1.0, np.maximum(STEADY, np.median(np.abs(changes))))
+    return refit(fit, changes, widths, np.log(ratio))
+
+
+def dimming(fit: Fit) -> tuple[Array, Array]:
+    """B's light at each epoch relative to its usual share, less 1, and the error of that against the other epochs."""
+    own = fit.model.slices[DIMMING]
+    spread = covariance(fit)[own, own][:-1, :-1] * temperature(fit)
+    against = np.eye(len(spread)) - 1 / len(spread)
+    return fit.model.blocks[DIMMING].values[:-1], np.sqrt(np.diag(against @ spread @ against).clip(0))
+
+
+def eclipsed(fit: Fit) -> Array:
+    """True at the epochs whose light has clearly changed."""
+    changes, errors = dimming(fit)
+    return np.abs(changes) > CHANGED * np.hypot(errors, STEADY)
+
+
+def ratio_from_eclipse(fit: Fit) -> Estimate:
+    """α as the changes of light give it: B's lines lose what A's gain only for the right α. Unknown if they are too slight."""
+    place = fit.model.slices[DIMMING].stop - 1
+    error = np.sqrt(covariance(fit)[place, place] * temperature(fit))
+    if error > FIXES_RATIO:
+        return Estimate()
+    return Estimate(*np.exp(fit.model.vector[place] + error * np.array([0, -1, 1])))

@@ -1,0 +1,101 @@
+"""A user's own grid of model spectra, as a source of templates."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+
+from ..core.doppler import C
+from ..core.types import Array
+from ..io.models import ModelFile, find_models
+from .library import DWARFS, OTHERS, Library
+from .star import SUN_LIKE, Star
+
+FINEST = 1.0  # km/s: finer models are binned to this as they are read
+LABELS = ("metallicity", "teff", "logg")  # in the order in which they are interpolated
+
+
+class TemplateGrid(Library):
+    """Model spectra, interpolated linearly between their labels. Each file is read when it is first needed."""
+
+    def __init__(self, models: Sequence[ModelFile], name: str) -> None:
+        self.name, self._models = name, tuple(models)
+        self.usual_metallicity = min((model.metallicity for model in models), key=abs)
+        self._load = lru_cache(maxsize=64)(_running_total)
+
+        def thinned(stars: Sequence[Star]) -> tuple[Star, ...]:
+            moved = (replace(star, metallicity=star.metallicity - SUN_LIKE + self.usual_metallicity) for star in stars)
+            nodes = (max(self._blend(star, self._models), key=lambda pair: pair[0])[1] for star in moved)
+            return tuple(dict.fromkeys(Star(node.teff, node.logg, metallicity=node.metallicity) for node in nodes))
+
+        self.stars, self.dwarfs = thinned(DWARFS + OTHERS), thinned(DWARFS)
+
+    @classmethod
+    def read(cls, source: Any) -> "TemplateGrid":
+        """From a folder, glob or list of BOSZ 2024, PHOENIX or Coelho files, or from a table of any spectra.
+
+        The table has the columns file, teff and logg, and may have metallicity, resolution and medium.
+        """
+        models = find_models(source)
+        kinds = " and ".join(dict.fromkeys(model.kind for model in models))
+        return cls(models, f"{len(models)} {kinds} spectra from {'a table' if hasattr(source, 'columns') else source}")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self._models, self.name)
+
+    def __repr__(self) -> str:
+        return f"<TemplateGrid: {self.name}>"
+
+    @cached_property
+    def _ends(self) -> list[tuple[Array, Array, float]]:
+        """The coolest and the hottest model stand for all, since reading thousands would take minutes."""
+        return [self._load(pick(self._models, key=lambda model: model.teff)) for pick in (min, max)]
+
+    @property
+    def resolution(self) -> float:  # type: ignore[override]
+        return min(resolution for *_, resolution in self._ends)
+
+    @property
+    def bands(self) -> Array:
+        return np.array([[max(edges[0] for edges, *_ in self._ends), min(edges[-1] for edges, *_ in self._ends)]])
+
+    def _blend(self, star: Star, models: Sequence[ModelFile], depth: int = 0) -> list[tuple[float, ModelFile]]:
+        """The models that bracket a star in each label in turn, with their weights."""
+        if depth == len(LABELS):
+            return [(1.0, models[0])]
+        values = np.array([getattr(model, LABELS[depth]) for model in models])
+        nodes = np.unique(values)
+        weights = [np.interp(getattr(star, LABELS[depth]), nodes, nodes == node) for node in nodes]
+        return [
+            (weight * inner, model)
+            for node, weight in zip(nodes, weights, strict=True)
+            if weight > 1e-6
+            for inner, model in self._blend(star, [models[index] for index in np.flatnonzero(values == node)], depth + 1)
+        ]
+
+    def nearest(self, star: Star) -> Star:
+        blend = self._blend(star, self._models)
+        return replace(star, **{name: round(float(sum(w * getattr(model, name) for w, model in blend)), 6) for name in LABELS})
+
+    def flux(self, star: Star, wavelength: Array) -> Array:
+        wanted = np.interp(np.arange(wavelength.size + 1) - 0.5, np.arange(wavelength.size), wavelength)
+        total = np.zeros(wavelength.size)
+        for weight, model in self._blend(star, self._models):
+            edges, running, _ = self._load(model)
+            inside = (wanted[:-1] >= edges[0]) & (wanted[1:] <= edges[-1])
+            flux = np.diff(np.interp(wanted, edges, running)) / np.diff(wanted)
+            # Models come in any units, so each is scaled to put its brightest pixels near 1.
+            top, mean = (np.percentile(flux[inside], 98), flux[inside].mean()) if inside.any() else (1.0, 1.0)
+            total += weight * np.where(inside, flux, mean) / top
+        return total
+
+
+def _running_total(model: ModelFile) -> tuple[Array, Array, float]:
+    """A model's integral over wavelength, from which its mean in any pixel follows, and its resolution."""
+    wavelength, flux, resolution = model.read()
+    running = np.append(0, np.cumsum(np.diff(wavelength) * (flux[1:] + flux[:-1]) / 2))
+    kept = np.unique((np.log(wavelength) * C / FINEST).astype(int), return_index=True)[1]
+    sampled = 1 / (2 * float(np.median(np.diff(np.log(wavelength)))))  # no sharper than two of its own pixels
+    return wavelength[kept], running[kept] / np.median(flux), min(resolution, sampled)
