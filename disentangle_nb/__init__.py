@@ -1,13 +1,29 @@
 """Blind spectral disentangling of binary stars, after Seeburger et al. (2024)."""
 
+from . import datasets, stars
 from .core.types import InputError
+from .estimates import Estimate
 from .io.reading import read
+from .io.results import load
 from .observations import Observations
 from .pipeline import disentangle
-from .estimates import Estimate
-from .io.results import load
 from .result import Result
 from .stars import Star, simulate
+from .survey import load_catalogue, survey
 
 __version__ = "0.1.0"
-__all__ = ["Estimate", "InputError", "Observations", "Result", "Star", "disentangle", "load", "read", "simulate"]
+__all__ = [
+    "Estimate",
+    "InputError",
+    "Observations",
+    "Result",
+    "Star",
+    "datasets",
+    "disentangle",
+    "load",
+    "load_catalogue",
+    "read",
+    "simulate",
+    "stars",
+    "survey",
+]

@@ -67,4 +67,6 @@ class Orbit:
         values = {each.name: getattr(self, each.name).value for each in fields(self)[:-1]}
         phase = (np.asarray(times, dtype=float) - values["t0"]) / values["period"]
         curve = orbital_velocity(phase, 1.0, eccentricity=values["eccentricity"], omega=values["omega"])
-        return (values["systemic_velocity"] or 0.0) + np.multiply.outer([values["k_a"], -(values["k_b"] or np.nan)], curve)
+        return (values["systemic_velocity"] or 0.0) + np.multiply.outer(
+            [values["k_a"], -(values["k_b"] or np.nan)], curve
+        )

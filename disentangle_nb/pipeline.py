@@ -27,15 +27,16 @@ from .stages import default_method, pieces
 from .stages.false_alarms import false_alarm_probability
 from .stages.findings import Findings, solve_spectra, to_result
 from .stages.guess import Guess, guess, guess_by_tiravel, template_grid, templates
+from .stages.injection import inject
 from .stages.limits import check_priors
 from .stages.paper_method import paper_findings
 from .stages.prepare import prepare
 from .stages.recipe import MAX_STEPS, Anchored, Disentangled, anchor, fit
 from .stages.request import Request
-from .stars import TemplateGrid
-from .stars.library import BUNDLED
 from .stages.resampling import with_jackknife
 from .stages.runtime import one_thread, progress_bar
+from .stars import TemplateGrid
+from .stars.library import BUNDLED
 
 __all__ = [
     "Anchored",
@@ -47,6 +48,7 @@ __all__ = [
     "fit",
     "guess",
     "guess_by_tiravel",
+    "inject",
     "prepare",
     "template_grid",
     "templates",
@@ -120,14 +122,37 @@ def disentangle(
         raise InputError(f"The smoothing must be 0 or more, not {smoothing!r}.")
     teff, vsini = check_priors(companion_teff, companion_vsini)
     jackknife = method == "paper" if jackknife is None else jackknife
-    library = None if isinstance(templates, bool) else templates if isinstance(templates, TemplateGrid) else TemplateGrid.read(templates)
+    library = (
+        None
+        if isinstance(templates, bool)
+        else templates
+        if isinstance(templates, TemplateGrid)
+        else TemplateGrid.read(templates)
+    )
 
     with one_thread():
-        whole = prepare(observations, window=window, resolution=resolution, mask=mask, median_width=median_width, templates=library)
-        known = {"mass_ratio": mass_ratio, "systemic_velocity": systemic_velocity, "light_ratio": light_ratio, "period": period}
-        request = Request.checked(whole, templates=templates is not False, velocities=velocities, orbit=orbit, third=third, variable_light=variable_light, **known)
+        whole = prepare(
+            observations, window=window, resolution=resolution, mask=mask, median_width=median_width, templates=library
+        )
+        known = {
+            "mass_ratio": mass_ratio,
+            "systemic_velocity": systemic_velocity,
+            "light_ratio": light_ratio,
+            "period": period,
+        }
+        request = Request.checked(
+            whole,
+            templates=templates is not False,
+            velocities=velocities,
+            orbit=orbit,
+            third=third,
+            variable_light=variable_light,
+            **known,
+        )
         if request.extras and (jackknife or method == "paper"):
-            raise InputError(f"The paper's method and its jackknife cannot take {', '.join(request.extras)}. Use the default method.")
+            raise InputError(
+                f"The paper's method and its jackknife cannot take {', '.join(request.extras)}. Use the default method."
+            )
         parts = [whole] if method == "paper" else pieces.cut(whole)
         searched = default_method.search_pieces(parts, request)
         others = [part for part in parts if part is not searched.search.prepared]
@@ -135,7 +160,11 @@ def disentangle(
         if false_alarm_trials:
             chance = false_alarm_probability(searched.search, searched.models, false_alarm_trials, progress=progress)
             found = replace(found, false_alarm_probability=chance)
-        settings: dict[str, Any] = {"method": method, "templates": (library or BUNDLED).name if found.stars else None, "jackknife": jackknife}
+        settings: dict[str, Any] = {
+            "method": method,
+            "templates": (library or BUNDLED).name if found.stars else None,
+            "jackknife": jackknife,
+        }
         settings |= {name: getattr(request, name) for name in request.extras + ["period"] * bool(period)}
         if method == "paper":
             return _by_the_paper(whole, found, settings, smoothing, progress)
@@ -145,7 +174,9 @@ def disentangle(
         return pieces.with_pieces(result, whole, found, fitted_pieces, smoothing) if others else result
 
 
-def _by_the_paper(prepared: Prepared, default: Findings, settings: dict[str, Any], smoothing: float | None, progress: bool) -> Result:
+def _by_the_paper(
+    prepared: Prepared, default: Findings, settings: dict[str, Any], smoothing: float | None, progress: bool
+) -> Result:
     first = guess(prepared) if default.stars else guess_by_tiravel(prepared)
     with progress_bar("Simplex", MAX_STEPS, progress) as bar:
         fitted = fit(prepared, first.v_a, smoothing=smoothing, on_step=bar.update)

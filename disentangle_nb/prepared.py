@@ -1,7 +1,6 @@
 """Observations made ready for fitting."""
 
 from dataclasses import dataclass, field, replace
-
 from typing import Any
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from .core import LinearProblem, LogGrid
 from .core.doppler import C
 from .core.types import Array, Medium
+from .observations import Epoch, Observations
 
 ORDER = 5  # of interpolation: at three pixels per resolution element it errs by under 0.3% of a line's depth
 
@@ -64,6 +64,25 @@ class Prepared:
         """The same epochs from pixel ``first`` up to ``last``."""
         parts = {name: getattr(self, name)[:, first:last] for name in ("flux", "weights", "continuum")}
         return replace(self, grid=self.grid.section(first, last - first), **parts)
+
+    def observations(self) -> Observations:
+        """These data as observations again, to be fitted from the start."""
+        good = self.weights > 0
+        flux, error = np.where(good, 1 + self.flux, np.nan), np.where(good, self.weights, 1.0) ** -0.5
+        epochs = (
+            Epoch(
+                source=self.sources[index],
+                wavelength=self.wavelength,
+                flux=flux[row],
+                error=error[row],
+                time=self.times[index],
+            )
+            for row, index in enumerate(self.used)
+        )
+        width = self.median_width * self.grid.pixel_velocity
+        return Observations(
+            tuple(epochs), resolution=self.resolution, medium=self.medium, simulated=self.simulated, median_width=width
+        )
 
     def subset(self, rows: Array) -> "Prepared":
         """The same data with only these rows."""

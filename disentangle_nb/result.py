@@ -145,7 +145,11 @@ def _same(one: Any, other: Any) -> bool:
     if is_dataclass(one) and type(one) is type(other):
         return all(_same(getattr(one, each.name), getattr(other, each.name)) for each in fields(one) if each.compare)
     if isinstance(one, pd.DataFrame):
-        return isinstance(other, pd.DataFrame) and list(one) == list(other) and all(_same(one[c].to_numpy(), other[c].to_numpy()) for c in one)
+        return (
+            isinstance(other, pd.DataFrame)
+            and list(one) == list(other)
+            and all(_same(one[c].to_numpy(), other[c].to_numpy()) for c in one)
+        )
     if isinstance(one, np.ndarray):
         return np.array_equal(one, other, equal_nan=one.dtype.kind == "f")
     return bool(one == other)

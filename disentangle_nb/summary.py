@@ -130,13 +130,18 @@ def html_table(rows: Iterable[Sequence[object]], *, header: bool = True) -> str:
     return f'<table class="tex2jax_ignore mathjax_ignore" style="margin:0">{"".join(lines)}</table>'
 
 
+def html_remarks(warnings: Iterable[str], notes: Iterable[str]) -> str:
+    """Warnings and notes as paragraphs."""
+    parts = [f"<p><b>⚠ Warning:</b> {escape(warning)}</p>" for warning in warnings]
+    parts += [f'<p style="opacity:.75">Note: {escape(note)}</p>' for note in notes]
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+
 def as_html(fit: dict[str, Any]) -> str:
     """The summary as an HTML fragment."""
     tables = html_table(_facts(fit), header=False) + html_table(_epoch_table(fit))
-    remarks = [f"<p><b>⚠ Warning:</b> {escape(warning)}</p>" for warning in fit["warnings"]]
-    remarks += [f'<p style="opacity:.75">Note: {escape(note)}</p>' for note in fit["notes"]]
     return (
         f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{escape(_headline(fit))}</b></p>'
         f'<div style="display:flex;flex-wrap:wrap;gap:1em 2em;align-items:start;margin-bottom:.7em">{tables}</div>'
-        f"{''.join(remarks)}</div>"
+        f"{html_remarks(fit['warnings'], fit['notes'])}</div>"
     )

@@ -7,8 +7,8 @@ from scipy.linalg import circulant
 from disentangle_nb.core import pixels as polish
 from disentangle_nb.core.component import COUNT, PRIOR_CENTRE, Component, Template
 from disentangle_nb.core.doppler import C
-from disentangle_nb.core.fourier import FourierData, restore
 from disentangle_nb.core.fit import Fit
+from disentangle_nb.core.fourier import FourierData, restore
 from disentangle_nb.core.model import Model
 from disentangle_nb.core.pixels import Pixels
 
@@ -37,6 +37,7 @@ def toy_pixels(rng):
         weights=weights,
         colour=np.linspace(2, 0.5, 65),
         step=STEP,
+        band=65,
     )
 
 

@@ -46,7 +46,9 @@ def test_offsets_give_the_systemic_velocity():
 
 def test_light_ratio_of_twins_whose_residuals_would_cancel_if_added():
     template = np.random.default_rng(0).normal(size=200)
-    assert core.light_ratio(template / 1.4 + 0.1, template * 0.4 / 1.4 - 0.1, template, template) == pytest.approx(0.4)
+    spectra, templates = np.array([template / 1.4 + 0.1, template * 0.4 / 1.4 - 0.1]), np.array([template, template])
+    assert core.light_ratio(spectra, templates) == pytest.approx(0.4)
+    assert core.depth_misfit(spectra, templates, [0.3, 0.4, 0.5]).argmin() == 1
 
 
 def test_jackknife_of_a_mean_is_its_standard_error():

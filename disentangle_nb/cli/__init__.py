@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from .. import InputError, __version__
 from ..summary import printable
-from . import fit, inspect, lab
+from . import figures, fit, inspect, lab, survey
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -16,7 +16,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="disentangle-nb", description="Blind spectral disentangling of binary stars.")
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for module in (lab, fit, inspect):
+    for module in (lab, fit, inspect, survey, figures):
         module.add_to(commands)
     words = list(sys.argv[1:] if arguments is None else arguments)
     options, rest = parser.parse_known_args(words)

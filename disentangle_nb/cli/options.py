@@ -19,20 +19,26 @@ FITTING = (
     "companion_vsini",
     "jackknife",
     "false_alarm_trials",
-    "orbit", "period", "third", "variable_light", "mass_ratio", "systemic_velocity", "light_ratio",
+    "orbit",
+    "period",
+    "third",
+    "variable_light",
+    "mass_ratio",
+    "systemic_velocity",
+    "light_ratio",
 )
 
 
-def add_reading(parser: argparse.ArgumentParser) -> None:
+def add_reading(parser: argparse.ArgumentParser, *, one_object: bool = True) -> None:
     """The options of `read`."""
     add = parser.add_argument_group("reading (each overrides what the files say)").add_argument
     add("--resolution", type=float, metavar="R", help="resolving power, wavelength over FWHM")
     add("--medium", choices=("air", "vacuum"), help="medium of the files' wavelengths")
     add("--frame", choices=("barycentric", "topocentric"), help="frame of the files' wavelengths")
-    add_opening(parser)
+    add_opening(parser, one_object=one_object)
 
 
-def add_opening(parser: argparse.ArgumentParser) -> None:
+def add_opening(parser: argparse.ArgumentParser, *, one_object: bool = True) -> None:
     """The options of `read` that `inspect` needs too."""
     add = parser.add_argument_group("files that do not say enough").add_argument
     add("--unit", choices=tuple(UNITS), help="unit of the files' wavelengths")
@@ -43,6 +49,8 @@ def add_opening(parser: argparse.ArgumentParser) -> None:
         metavar="ROLE",
         help=f"each text column's role: {', '.join(ROLES)}",
     )
+    if not one_object:
+        return
     add("--target", help="which object to take from a file of several, such as a DESI TARGETID")
     add("--position", nargs=2, type=float, metavar=("RA", "DEC"), help="in degrees, for the barycentric correction")
 

@@ -1,11 +1,13 @@
 """The mathematics, on plain arrays. Wavelengths are in Å, velocities in km/s and shifts in pixels."""
 
-from .anchoring import light_ratio, systemic_velocity
+from .anchoring import depth_misfit, light_ratio, systemic_velocity
 from .broadening import broaden
 from .cleaning import bad_pixels, continuum, estimate_noise, find_spikes, normalise, running_median
 from .correlation import coadd, cross_correlate, peak, tiravel
+from .degeneracy import hidden_wave, visibility
 from .doppler import air_to_vacuum, orbital_velocity, secondary_velocities, vacuum_to_air
 from .grid import LogGrid, resample
+from .iteration import shift_and_add
 from .linear import LinearProblem, Solution
 from .matrices import curvature_matrix, lagrange_weights, shift_matrix
 from .simplex import SimplexFit, nelder_mead
@@ -24,9 +26,11 @@ __all__ = [
     "continuum",
     "cross_correlate",
     "curvature_matrix",
+    "depth_misfit",
     "estimate_noise",
     "figure_of_merit",
     "find_spikes",
+    "hidden_wave",
     "jackknife",
     "lagrange_weights",
     "light_ratio",
@@ -37,6 +41,7 @@ __all__ = [
     "resample",
     "running_median",
     "secondary_velocities",
+    "shift_and_add",
     "shift_matrix",
     "smoothing_by_chi2",
     "smoothing_by_gcv",
@@ -44,4 +49,5 @@ __all__ = [
     "systemic_velocity",
     "tiravel",
     "vacuum_to_air",
+    "visibility",
 ]

@@ -1,6 +1,7 @@
 """What only templates can tell: the systemic velocity and the light ratio."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .types import Array
 
@@ -16,12 +17,19 @@ def systemic_velocity(offset_a: float, offset_b: float, mass_ratio: float) -> fl
     return -(offset_b + offset_a / mass_ratio) / (1 + 1 / mass_ratio)
 
 
-def light_ratio(spectrum_a: Array, spectrum_b: Array, template_a: Array, template_b: Array) -> float:
-    """F_B/F_A (the paper's α) that scales both templates best onto the disentangled spectra.
+def depth_misfit(spectra: Array, templates: Array, light_ratio: ArrayLike) -> Array:
+    """‖t_A/(1 + α) − x_A‖² + ‖α t_B/(1 + α) − x_B‖² for each α, with ``spectra`` and ``templates`` shaped (2, pixels).
 
-    Minimises ‖t_A/(1 + α) − x_A‖² + ‖α t_B/(1 + α) − x_B‖². Means are removed first, since
-    disentangling leaves each spectrum's level open.
+    Means are removed first, since disentangling leaves each spectrum's level open.
     """
-    x_a, x_b, t_a, t_b = (part - np.mean(part) for part in (spectrum_a, spectrum_b, template_a, template_b))
+    x, t = (pair - pair.mean(axis=1, keepdims=True) for pair in (spectra, templates))
+    share_b = np.asarray(light_ratio) / (1 + np.asarray(light_ratio))
+    shares = np.stack([1 - share_b, share_b], axis=-1)
+    return shares**2 @ (t * t).sum(axis=1) - 2 * shares @ (t * x).sum(axis=1) + np.sum(x * x)
+
+
+def light_ratio(spectra: Array, templates: Array) -> float:
+    """F_B/F_A (the paper's α) that scales both templates best onto the spectra: the minimum of `depth_misfit`."""
+    (x_a, x_b), (t_a, t_b) = (pair - pair.mean(axis=1, keepdims=True) for pair in (spectra, templates))
     share_b = np.clip((t_a @ (t_a - x_a) + t_b @ x_b) / (t_a @ t_a + t_b @ t_b), MIN_SHARE, 1 - MIN_SHARE)
     return float(share_b / (1 - share_b))

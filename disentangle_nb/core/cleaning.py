@@ -67,6 +67,8 @@ def find_spikes(flux: Array, error: Array, *, threshold: float = 5.0) -> Array:
         return spikes
     values, noise = flux[good], error[good]
     excess = values - median_filter(values, 5)
+    if not np.any(excess > threshold * noise):
+        return spikes
     level, top = median_filter(values, 51), percentile_filter(values, 90, 51)
     hit = (excess > threshold * noise) & (excess > SPIKE_SHARPNESS * (values - level))
     # The continuum between two deep lines is a narrow peak too, but it does not top its neighbourhood.

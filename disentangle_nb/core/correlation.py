@@ -47,7 +47,7 @@ def tiravel(flux: Array, reach: int) -> Array:
     wavenumber = 2 * np.pi * fft.rfftfreq(size)
 
     def cost(shifts: Array) -> tuple[float, Array]:
-        aligned = spectra * phase_factors(-shifts, size)
+        aligned = spectra * phase_factors(-shifts, size, wavenumber.size)
         values, vectors = np.linalg.eigh(2 / size * (aligned @ aligned.conj().T).real)
         share = vectors[:, -1]
         slope = 4 / size * share * ((1j * wavenumber * aligned) @ (share @ aligned).conj()).real

@@ -22,6 +22,10 @@ class Fit:
         correlation = np.tanh(model.kinship) * model.is_double
         self.posterior = Posterior(data, log_shift(model.velocities) / step, mean, power, correlation, model.light)
         self._residuals, self._slopes = model.prior()
+        self.exact_for: object = (
+            None  # the pixels for which the cost is exact, if the data were filled in by this model
+        )
+        self.guide: Array | None = None  # a nearby fit's Hessian, good enough to steer by
         self.cost = self.posterior.cost + float(self._residuals @ self._residuals)
 
     def of(self, model: Model) -> "Fit":

@@ -25,9 +25,8 @@ def taper(size: int, length: int) -> Array:
     return np.sin(np.pi / 2 * np.minimum(distance / max(length, 1), 1)) ** 2
 
 
-def phase_factors(shifts: Array, size: int) -> Array:
-    """exp(−ik × shift) at each frequency k of a ``size``-pixel transform, on a new last axis."""
-    count = size // 2 + 1
+def phase_factors(shifts: Array, size: int, count: int) -> Array:
+    """exp(−ik × shift) at the first ``count`` frequencies k of a ``size``-pixel transform, on a new last axis."""
     run = int(np.sqrt(count)) + 1
     # The outer product of two short runs costs far less than an exponential per frequency.
     angle = -2j * np.pi / size * shifts[..., None] * np.arange(run)
@@ -39,6 +38,7 @@ def phase_factors(shifts: Array, size: int) -> Array:
 class FourierData:
     """Transformed epochs and their inverse variances, both shaped (epochs, frequencies).
 
+    High frequencies, which the instrument has emptied, may be left off.
     ``coverage`` is the share of the ``size`` pixels that were observed, and ``offset`` is added to every cost.
     """
 
@@ -51,4 +51,4 @@ class FourierData:
     @cached_property
     def wavenumber(self) -> Array:
         """Radians per pixel."""
-        return 2 * np.pi * fft.rfftfreq(self.size)
+        return 2 * np.pi * fft.rfftfreq(self.size)[: self.values.shape[1]]

@@ -7,14 +7,15 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from .component import AMPLITUDE
-from .fit import Fit
+from .fit import Fit, cheapest
 from .model import MAX_INVERSE_Q
 from .motion import INVERSE_Q, SYSTEMIC
 from .optimise import covariance, optimise
 from .types import Array
 
 DEPTH = 3.4  # standard deviations to which the profile is followed on each side
-STRIDE = 1.15  # standard deviations between its points, where it is close to a parabola
+STRIDE = 1.15  # standard deviations between its points
+TIGHT = 0.01  # an error in arctan(1/q) below which the profile is so near a parabola that half the points do
 LONGEST_STRIDE = 0.15  # radians of arctan(1/q)
 TOP = float(np.arctan(MAX_INVERSE_Q))
 SAMPLES = 121  # along each optimum
@@ -36,7 +37,12 @@ def _quantities(fit: Fit, held: list[int]) -> tuple[Array, Array]:
             motion @ unit[: motion.shape[1]],
         ]
     )
-    values = [np.arctan(model.inverse_q), model.systemic, model.vector[b] - model.vector[a], *model.velocities[:2].ravel()]
+    values = [
+        np.arctan(model.inverse_q),
+        model.systemic,
+        model.vector[b] - model.vector[a],
+        *model.velocities[:2].ravel(),
+    ]
     return np.array(values), slopes @ covariance(fit, held=held) @ slopes.T
 
 
@@ -45,7 +51,9 @@ def profile(fit: Fit, temperature: float) -> list[Fit]:
     points = [fit]
     for sign in () if "inverse_q" in fit.model.fixed else (-1, 1):
         here = fit
-        stride = STRIDE * np.sqrt(temperature * _quantities(fit, [])[1][ANGLE, ANGLE])
+        error = np.sqrt(temperature * _quantities(fit, [])[1][ANGLE, ANGLE])
+        pace = STRIDE * (1.6 if error < TIGHT else 1)
+        stride = pace * error
         for _ in range(12):
             angle = np.arctan(here.model.inverse_q)
             target = np.clip(angle + sign * np.clip(stride, 1e-6, LONGEST_STRIDE), 0, TOP)
@@ -54,14 +62,17 @@ def profile(fit: Fit, temperature: float) -> list[Fit]:
             # The covariance says how the other parameters follow q, which is a far better start than none.
             spread, vector = covariance(here), here.model.vector
             ahead = vector + spread[INVERSE_Q] / spread[INVERSE_Q, INVERSE_Q] * (np.tan(target) - vector[INVERSE_Q])
-            starts = here.model.with_vector(np.clip(ahead, *here.model.bounds())), here.model
-            first = min((here.of(replace(start, inverse_q=np.tan(target))) for start in starts), key=lambda f: f.cost)
+            first = here.of(
+                replace(here.model.with_vector(np.clip(ahead, *here.model.bounds())), inverse_q=np.tan(target))
+            )
+            if first.cost > fit.cost + 2 * DEPTH**2 * temperature:
+                first = cheapest(first, here.of(replace(here.model, inverse_q=np.tan(target))))
             there = optimise(first, held=[INVERSE_Q], steps=8, tolerance=0.05)
             before, after = (np.sqrt(max(point.cost - fit.cost, 0) / temperature) for point in (here, there))
             points.append(here := there)
             if after > DEPTH:
                 break
-            stride = abs(target - angle) * np.clip(STRIDE / max(after - before, 1e-3), 0.5, 2.5)
+            stride = abs(target - angle) * np.clip(pace / max(after - before, 1e-3), 0.5, 2.5)
     return sorted(points, key=lambda point: point.model.inverse_q)
 
 

@@ -1,6 +1,6 @@
 """The linear step: the component spectra that best explain all epochs, for given velocities."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
@@ -11,6 +11,7 @@ from scipy.linalg import cho_solve_banded, cholesky_banded
 from scipy.sparse.linalg import lsmr
 
 from .banded import inverse_bands, normal_bands
+from .cleaning import continuum
 from .matrices import Stencil, curvature_matrix
 from .types import Array, InputError
 
@@ -114,6 +115,14 @@ class Solution:
     def origin(self) -> Array:
         """The data pixel on which each component's first pixel falls when that component is at rest."""
         return self.problem.stencil.origin
+
+    def with_spectra(self, spectra: Array) -> "Solution":
+        """Other spectra in the same problem, to see their model and χ²."""
+        return replace(self, spectra=spectra)
+
+    def levelled(self, width: int) -> "Solution":
+        """The spectra less their running medians of ``width`` pixels, and so less the slow waves that the data leave open."""
+        return self.with_spectra(self.spectra - [continuum(spectrum, width) for spectrum in self.spectra])
 
     @cached_property
     def seen(self) -> Array:

@@ -7,7 +7,18 @@ import numpy as np
 
 from . import component
 from .component import AMPLITUDE, COUNT, LABELS, METALLICITY, MISMATCH, Component
-from .motion import DIMMING, FIRST_VELOCITY, INVERSE_Q, KINSHIP, MAX_SPEED, ORBIT, SYSTEMIC, THIRD, USUAL_KINSHIP, Motion
+from .motion import (
+    DIMMING,
+    FIRST_VELOCITY,
+    INVERSE_Q,
+    KINSHIP,
+    MAX_SPEED,
+    ORBIT,
+    SYSTEMIC,
+    THIRD,
+    USUAL_KINSHIP,
+    Motion,
+)
 from .types import Array
 
 MAX_INVERSE_Q = 30.0
@@ -81,7 +92,9 @@ class Model(Motion):
         blocks = [block.lowest * np.ones(block.values.size) for block in self.blocks.values()]
         low = np.concatenate([[-MAX_SPEED, min(self.inverse_q, 0), -1.0], -speed, *blocks, *[component.LOWEST] * count])
         open_ended = np.full(sum(map(len, blocks)), np.inf)
-        return low, np.concatenate([[MAX_SPEED, MAX_INVERSE_Q, MAX_KINSHIP], speed, open_ended, *[component.HIGHEST] * count])
+        return low, np.concatenate(
+            [[MAX_SPEED, MAX_INVERSE_Q, MAX_KINSHIP], speed, open_ended, *[component.HIGHEST] * count]
+        )
 
     @cached_property
     def freedom(self) -> Array:
@@ -105,32 +118,33 @@ class Model(Motion):
 
     def prior(self) -> tuple[Array, Array]:
         """The priors as residuals, whose squares add to the cost, and their derivatives by `vector`."""
-        vector, unit, first = self.vector, np.eye(self.vector.size), self.index(0, 0)
-        rows, count = [], len(self.components)  # each a linear function of the vector, its centre and its width
-        rows.append((unit[first:], np.tile(component.PRIOR_CENTRE, count), np.tile(component.PRIOR_WIDTH, count)))
-        rows += [(unit[self.slices[name]], block.centre, block.widths) for name, block in self.blocks.items()]
-
-        def add(function: Array, centre: float, width: float) -> None:
-            rows.append((function[None], np.array([centre]), np.array([width])))
+        vector, first, blocks = self.vector, self.index(0, 0), self.blocks.values()
+        unit, own = np.eye(vector.size), slice(self.slices["v_a"].stop, None)
+        centres = np.concatenate(
+            [*(block.centre for block in blocks), *[component.PRIOR_CENTRE] * len(self.components)]
+        )
+        widths = np.concatenate([*(block.widths for block in blocks), *[component.PRIOR_WIDTH] * len(self.components)])
+        ties: list[tuple[Array, float, float]] = []  # each a linear function of the vector, its centre and its width
 
         def of(star: int, which: int) -> Array:
-            return unit[self.index(star, which)]
+            return unit[first + star * COUNT + which]
 
         if self.is_double and ORBIT not in self.blocks:
-            add(unit[SYSTEMIC] - unit[self.slices["v_a"]].mean(axis=0), 0, NEAR_SYSTEMIC)
+            ties.append((unit[SYSTEMIC] - unit[self.slices["v_a"]].sum(axis=0) / self.v_a.size, 0, NEAR_SYSTEMIC))
         if not self.components[0].template.is_blank:
             light = np.array([part.amplitude * (not part.template.is_blank) for part in self.components])
             tangent = light / light.sum() @ unit[first + AMPLITUDE :: COUNT]
-            add(tangent, tangent @ vector - np.log(light.sum()), TOTAL_LIGHT)
             metals = [part.template.metallicity for part in self.stars]
-            add(of(0, METALLICITY), -metals[0], USUAL_METALLICITY)
-            add(unit[KINSHIP], USUAL_KINSHIP if self.is_double else self.kinship, KINSHIP_WIDTH)
+            ties.append((tangent, tangent @ vector - np.log(light.sum()), TOTAL_LIGHT))
+            ties.append((of(0, METALLICITY), -metals[0], USUAL_METALLICITY))
             if self.is_double:
-                add(of(1, METALLICITY) - of(0, METALLICITY), metals[0] - metals[1], SAME_METALLICITY)
-                add(of(1, MISMATCH) - of(0, MISMATCH), 0, SAME_MISMATCH)
+                ties.append((unit[KINSHIP], USUAL_KINSHIP, KINSHIP_WIDTH))
+                ties.append((of(1, METALLICITY) - of(0, METALLICITY), metals[0] - metals[1], SAME_METALLICITY))
+                ties.append((of(1, MISMATCH) - of(0, MISMATCH), 0, SAME_MISMATCH))
             if DIMMING in self.blocks:
-                add(unit[self.slices[DIMMING].stop - 1] - of(1, AMPLITUDE) + of(0, AMPLITUDE), 0, SAME_LIGHT)
-        functions, centres, widths = map(np.concatenate, zip(*rows, strict=True))
+                ties.append((unit[self.slices[DIMMING].stop - 1] - of(1, AMPLITUDE) + of(0, AMPLITUDE), 0, SAME_LIGHT))
+        functions = np.concatenate([unit[own], np.reshape([tie[0] for tie in ties], (-1, vector.size))])
+        centres, widths = np.append(centres, [tie[1] for tie in ties]), np.append(widths, [tie[2] for tie in ties])
         residuals, slopes = (functions @ vector - centres) / widths, functions / widths[:, None]
         if self.outside:
             matrix, target = self.outside

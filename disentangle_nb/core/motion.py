@@ -64,7 +64,9 @@ class Motion:
     @cached_property
     def slices(self) -> dict[str, slice]:
         """Where A's velocities ("v_a") and each block lie in the vector."""
-        edges = np.cumsum([FIRST_VELOCITY, self.v_a.size, *(block.values.size for block in self.blocks.values())]).tolist()
+        edges = np.cumsum(
+            [FIRST_VELOCITY, self.v_a.size, *(block.values.size for block in self.blocks.values())]
+        ).tolist()
         return {name: slice(*edges[index : index + 2]) for index, name in enumerate(["v_a", *self.blocks])}
 
     @cached_property
@@ -84,7 +86,11 @@ class Motion:
             blocks={name: replace(block, values=vector[self.slices[name]]) for name, block in self.blocks.items()},
             **changes,  # type: ignore[arg-type]
         )
-        return replace(moved, v_a=moved.centres + moved.orbital(moved.blocks[ORBIT].values)) if ORBIT in self.blocks else moved
+        return (
+            replace(moved, v_a=moved.centres + moved.orbital(moved.blocks[ORBIT].values))
+            if ORBIT in self.blocks
+            else moved
+        )
 
     def with_block(self, name: str, block: Block) -> Self:
         """A copy with one more block, or with that one replaced."""
@@ -98,7 +104,9 @@ class Motion:
     @property
     def centres(self) -> Array:
         """The velocity of the centre of mass on each epoch's wavelength scale."""
-        return self.systemic + (self.blocks[ZERO_POINTS].values if ZERO_POINTS in self.blocks else np.zeros(self.v_a.size))
+        return self.systemic + (
+            self.blocks[ZERO_POINTS].values if ZERO_POINTS in self.blocks else np.zeros(self.v_a.size)
+        )
 
     @cached_property
     def velocities(self) -> Array:
@@ -149,6 +157,8 @@ class Motion:
         if DIMMING in self.blocks:
             values = self.blocks[DIMMING].values
             rows[1] = self._block_slopes(DIMMING)
-            rows[0] = -np.exp(values[-1]) * self._block_slopes(DIMMING, np.column_stack([np.eye(values.size - 1), values[:-1]]))
+            rows[0] = -np.exp(values[-1]) * self._block_slopes(
+                DIMMING, np.column_stack([np.eye(values.size - 1), values[:-1]])
+            )
         rows[-1] += self._block_slopes(THIRD_DEPTH)
         return rows.reshape(-1, self.motion_vector.size)

@@ -5,18 +5,20 @@ leaves slow waves. All three show in the residuals' power spectrum, and the like
 """
 
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 from scipy.interpolate import BSpline
 from scipy.ndimage import binary_dilation
 
 from .cleaning import MAD_TO_SIGMA
-from .fourier import restore, transform
 from .fit import Fit
+from .fourier import restore, transform
 from .pixels import Pixels
 from .types import Array
 
 KNOTS_PER_MEDIAN = 2.5  # of the spline that corrects each continuum, per width of the running median
+MAX_KNOTS = 100
 CONTINUUM_ERROR = 0.05  # what is expected of that correction where there are few pixels
 OUTLIER = 5.5  # robust standard deviations
 MAX_CLIPPED = 0.02  # of an epoch's pixels; more than that is misfit and not outliers
@@ -28,20 +30,25 @@ PRIOR_SAMPLES = 5.0  # the weight of the quoted errors, which matters when two e
 
 def slow_waves(wavenumber: Array, median_width: int) -> Array:
     """The least noise colour: rising where normalising has removed the signal too."""
-    return np.minimum(1 + (KNOTS_PER_MEDIAN * np.pi / median_width / np.maximum(wavenumber, 1e-9)) ** 4, COLOUR_RANGE[1])
+    return np.minimum(
+        1 + (KNOTS_PER_MEDIAN * np.pi / median_width / np.maximum(wavenumber, 1e-9)) ** 4, COLOUR_RANGE[1]
+    )
+
+
+@lru_cache(maxsize=1)
+def _spline_basis(size: int, first: int, last: int, pieces: int) -> Array:
+    position = (np.arange(size).clip(first, last) - first) / (last - first) * pieces
+    return np.asfortranarray(BSpline.design_matrix(position, np.arange(-3.0, pieces + 4), 3).toarray())
 
 
 def continuum_errors(raw: Pixels, fit: Fit, median_width: int) -> Array:
     """Each epoch's slow residual from the model, as a cubic spline. The running median errs most at the ends."""
     first, last = np.flatnonzero(raw.weights.any(axis=0))[[0, -1]]
-    pieces = max(round(KNOTS_PER_MEDIAN * (last - first) / median_width), 1)
-    position = (np.arange(raw.size).clip(first, last) - first) / (last - first) * pieces
-    basis = BSpline.design_matrix(position, np.arange(-3.0, pieces + 4), 3)
+    pieces = int(np.clip(round(KNOTS_PER_MEDIAN * (last - first) / median_width), 1, MAX_KNOTS))
+    basis = _spline_basis(raw.size, first, last, pieces)
     residuals = raw.flux - restore(fit.posterior.predict(fit.posterior.spectra), raw.size)
-    curves = []
-    for weights, residual in zip(raw.weights, residuals, strict=True):
-        normal = (basis.T @ basis.multiply(weights[:, None])).toarray() + np.eye(pieces + 3) / CONTINUUM_ERROR**2
-        curves.append(basis @ np.linalg.solve(normal, basis.T @ (weights * residual)))
+    normal = np.array([basis.T * weights @ basis for weights in raw.weights]) + np.eye(pieces + 3) / CONTINUUM_ERROR**2
+    curves = np.linalg.solve(normal, (raw.weights * residuals @ basis)[..., None])[..., 0] @ basis.T
     return np.clip(curves, -0.5, 1)
 
 
@@ -49,9 +56,10 @@ def without_outliers(pixels: Pixels, fit: Fit) -> Array:
     """The weights, set to 0 at and beside pixels that the model misses by far."""
     residual, weights = np.abs(pixels.residual(fit.posterior)), pixels.weights.copy()
     for row, misses in zip(weights, residual, strict=True):
-        seen = misses[row > 0]
-        limit = max(OUTLIER * MAD_TO_SIGMA * np.median(seen), np.quantile(seen, 1 - MAX_CLIPPED))
-        row[binary_dilation(misses > limit)] = 0
+        seen = np.sort(misses[row > 0])
+        limit = max(OUTLIER * MAD_TO_SIGMA * seen[seen.size // 2], seen[int(seen.size * (1 - MAX_CLIPPED))])
+        if seen[-1] > limit:
+            row[binary_dilation(misses > limit)] = 0
     return weights
 
 
@@ -63,12 +71,14 @@ def measure_noise(raw: Pixels, fit: Fit, colour: Array, median_width: int) -> Pi
     slow = continuum_errors(raw, fit, median_width)
     pixels = replace(raw, flux=(raw.flux - slow) / (1 + slow) * (raw.weights > 0), colour=colour)
     pixels = replace(pixels, weights=without_outliers(pixels, fit))
-    posterior, wavenumber = fit.posterior, fit.data.wavenumber
+    posterior, wavenumber = fit.posterior, 2 * np.pi * np.fft.rfftfreq(pixels.size)
     power = np.abs(transform(pixels.residual(posterior))) ** 2
     # The fit absorbs part of the noise at each frequency; this is the part that it leaves.
-    left = pixels.coverage[:, None] * np.clip(1 - (posterior.phases * posterior.gain).sum(axis=0).real, 0, 1)
+    left = pixels.coverage[:, None] * (1 - np.pad(posterior.leverage, ((0, 0), (0, wavenumber.size - pixels.band))))
 
-    information = np.cumsum(wavenumber**2 * (np.abs(posterior.spectra) ** 2).sum(axis=0) / pixels.colour)
+    information = np.cumsum(
+        (wavenumber**2 / pixels.colour)[: pixels.band] * (np.abs(posterior.spectra) ** 2).sum(axis=0)
+    )
     first, last = np.searchsorted(information, np.array([0.05, 0.9]) * information[-1])
     lines = slice(first, max(last, first + 4 * BAND_SAMPLES))
     for _ in range(2):

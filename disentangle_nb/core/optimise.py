@@ -11,6 +11,7 @@ from .model import Model
 from .types import Array
 
 TOLERANCE = 0.02  # in cost: a seventh of a standard deviation
+NEARBY = 0.25  # a step this share of a stride, whose gain is foreseen this well, leaves the Hessian as it was
 STRIDE = 5.0  # pixels that a velocity may move in one step; a component's parameters may move by 1
 
 
@@ -34,9 +35,11 @@ def optimise(fit: Fit, *, held: Collection[int] = (), steps: int = 30, tolerance
         blocked = ((vector <= low) & (fit.gradient > 0)) | ((vector >= high) & (fit.gradient < 0))
         directions = strides[:, None] * free_directions(fit.model, [*held, *np.flatnonzero(blocked)])
         gradient = fit.gradient @ directions
-        values, axes = np.linalg.eigh(directions.T @ fit.hessian @ directions)
+        hessian = fit.hessian if fit.guide is None else fit.guide
+        values, axes = np.linalg.eigh(directions.T @ hessian @ directions)
         along, values = gradient @ axes, np.maximum(values, 1e-6)
         if 0.5 * np.sum(along**2 / (values + 0.1)) < tolerance:
+            fit.guide = hessian
             break
         for _ in range(8):
             while np.abs(move := -axes @ (along / (values + damping))).max() > 1:
@@ -48,6 +51,9 @@ def optimise(fit: Fit, *, held: Collection[int] = (), steps: int = 30, tolerance
         else:
             break
         gain, fit, damping = fit.cost - trial.cost, trial, damping / 5
+        foreseen = -gradient @ move - 0.5 * np.sum(values * (move @ axes) ** 2)
+        if np.abs(move).max() < NEARBY and abs(gain / foreseen - 1) < NEARBY:
+            fit.guide = hessian
         if gain < tolerance:
             break
     return fit

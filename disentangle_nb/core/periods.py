@@ -73,7 +73,9 @@ def periodogram(data: Velocities, frequencies: Array) -> tuple[Array, Array]:
                 rows, omega = part[better], omega[better]
                 best[rows] = drop[better]
                 shape = eccentricity * np.cos(omega), eccentricity * np.sin(omega)
-                elements[rows] = np.column_stack([1 / frequencies[rows], 2 * np.pi * start + omega, *shape, amplitude[better]])
+                elements[rows] = np.column_stack(
+                    [1 / frequencies[rows], 2 * np.pi * start + omega, *shape, amplitude[better]]
+                )
     return best, elements
 
 
@@ -97,7 +99,9 @@ def find_orbits(data: Velocities, period: tuple[float, float] | None = None) -> 
         reach = np.array([drift, np.inf, MAX_ECCENTRICITY, MAX_ECCENTRICITY, np.inf, np.inf])
         centre = np.array([start[0], 0, 0, 0, 0, 0])
         scale = [drift / 10, 1, 1, 1, start[4] + 1, start[4] + 1]
-        fit = least_squares(residuals, np.append(start, 0), bounds=(centre - reach, centre + reach), x_scale=scale, max_nfev=25)
+        fit = least_squares(
+            residuals, np.append(start, 0), bounds=(centre - reach, centre + reach), x_scale=scale, max_nfev=25
+        )
         found.append((2 * float(fit.cost), fit.x))
     kept: list[tuple[float, Array]] = []
     for chi2, new in sorted(found, key=lambda pair: pair[0]):

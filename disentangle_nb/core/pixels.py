@@ -7,13 +7,13 @@ another fill, converge on the exact optimum.
 """
 
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from .fourier import FourierData, restore, taper, transform
 from .fit import Fit
+from .fourier import FourierData, restore, taper, transform
 from .model import Model
 from .optimise import optimise
 from .posterior import Posterior, apply
@@ -30,12 +30,14 @@ class Pixels:
 
     ``flux`` and ``weights`` are shaped (epochs, size), and 0 in the padding. ``colour`` is the noise
     power at each frequency relative to what the weights say. ``step`` is the pixel size in ln λ.
+    The stars are fitted at only the first ``band`` frequencies.
     """
 
     flux: Array
     weights: Array
     colour: Array
     step: float
+    band: int
 
     @property
     def size(self) -> int:
@@ -53,10 +55,12 @@ class Pixels:
 
     @cached_property
     def _fourier_weights(self) -> Array:
-        return np.outer(self.weights.mean(axis=1) / self.coverage, 1 / self.colour)
+        return np.outer(self.weights.mean(axis=1) / self.coverage, 1 / self.colour[: self.band])
 
     def _data(self, values: Array, offset: float = 0.0) -> FourierData:
-        return FourierData(values, self._fourier_weights, self.size, float(self.coverage.mean()), offset)
+        return FourierData(
+            values[:, : self.band], self._fourier_weights, self.size, float(self.coverage.mean()), offset
+        )
 
     def rough(self) -> FourierData:
         """The data with tapered ends and zeros in the gaps, for use before there is a model."""
@@ -74,23 +78,25 @@ class Pixels:
 
     def fill(self, fit: Fit) -> Fit:
         """The same model with its exact cost, on data that it has filled in."""
+        if fit.exact_for is self:
+            return fit
         start = (
             Fit(fit.model, self._data(fit.data.values), self.step)
             if fit.data.weights is not self._fourier_weights
             else fit
         )
         posterior = start.posterior
-        back = posterior.phases.conj()
+        back, band = posterior.phases.conj(), slice(self.band)
         deviation = posterior.deviation.copy()
         weighed = self._weigh(self.flux - restore(posterior.predict(posterior.spectra), self.size))
-        pull = (back * weighed).sum(axis=1) - posterior.pull
+        pull = (back * weighed[:, band]).sum(axis=1) - posterior.pull
         direction = apply(posterior.covariance, pull)
         remaining = np.vdot(pull, direction).real
         for _ in range(60):
             if 2 * remaining < SOLVE_TOLERANCE:
                 break
             response = self._weigh(restore(posterior.predict(direction), self.size))
-            pushed = (back * response).sum(axis=1) + apply(posterior.prior_precision, direction)
+            pushed = (back * response[:, band]).sum(axis=1) + apply(posterior.prior_precision, direction)
             length = remaining / np.vdot(direction, pushed).real
             deviation += length * direction
             weighed -= length * response
@@ -101,8 +107,13 @@ class Pixels:
 
         model = posterior.predict(posterior.mean + deviation)
         chi2 = np.vdot(self.flux - restore(model, self.size), restore(weighed, self.size))
+        weighed = weighed[:, band]
         filled_chi2 = 2 * np.vdot(weighed, weighed / self._fourier_weights).real
-        return Fit(fit.model, self._data(model + weighed / self._fourier_weights, float(chi2 - filled_chi2)), self.step)
+        filled = Fit(
+            fit.model, self._data(model + weighed / self._fourier_weights, float(chi2 - filled_chi2)), self.step
+        )
+        filled.guide, filled.exact_for = start.guide, self
+        return filled
 
     def polish(self, fit: Fit, *, held: Collection[int] = (), rounds: int = 6) -> Fit:
         """Optimise the exact cost."""

@@ -30,14 +30,22 @@ def invert(matrices: Array) -> tuple[Array, Array]:
     return work, log_determinant
 
 
+def _summed(left: Array, right: Array) -> Array:
+    """Σ left[i] × right[i]. For the two or three components a loop beats a large temporary array."""
+    total = left[0] * right[0]
+    for index in range(1, len(left)):
+        total += left[index] * right[index]
+    return total
+
+
 def apply(matrices: Array, vectors: Array) -> Array:
     """Matrices (n, n, ...) times vectors (n, ...)."""
-    return (matrices * vectors).sum(axis=1)
+    return _summed(matrices.swapaxes(0, 1), vectors)
 
 
 def product(left: Array, right: Array) -> Array:
     """Matrices (n, n, ...) times matrices (n, m, ...)."""
-    return (left[:, :, None] * right).sum(axis=1)
+    return _summed(left.swapaxes(0, 1)[:, :, None], right)
 
 
 def real_products(left: Array, right: Array) -> Array:
@@ -56,7 +64,13 @@ class Posterior:
     """
 
     def __init__(
-        self, data: FourierData, shifts: Array, mean: Array, power: Array, correlation: float = 0.0, light: Array | None = None
+        self,
+        data: FourierData,
+        shifts: Array,
+        mean: Array,
+        power: Array,
+        correlation: float = 0.0,
+        light: Array | None = None,
     ) -> None:
         self.data, self.mean, self.power = data, mean, power
         self._pair = np.zeros((len(mean), len(mean)))
@@ -65,7 +79,7 @@ class Posterior:
         self._scale = np.sqrt(power[:, None] * power)
         self.prior_precision = np.linalg.inv(self._correlations)[:, :, None] / self._scale
 
-        self.light, self._unit_phases = light, phase_factors(shifts, data.size)
+        self.light, self._unit_phases = light, phase_factors(shifts, data.size, mean.shape[1])
         self.phases = self._unit_phases if light is None else self._unit_phases * light[..., None]
         self.back = self.phases.conj() * data.weights  # MᵀW
         self.normal = (self.back[:, None] * self.phases).sum(axis=2)
@@ -82,7 +96,7 @@ class Posterior:
 
     def predict(self, spectra: Array) -> Array:
         """M applied to (components, frequencies)."""
-        return (self.phases * spectra[:, None]).sum(axis=0)
+        return _summed(self.phases, spectra)
 
     def gather(self, values: Array) -> Array:
         """MᵀW applied to (epochs, frequencies)."""
@@ -97,6 +111,11 @@ class Posterior:
     def gain(self) -> Array:
         """How each component responds to each epoch: (components, epochs, frequencies)."""
         return product(self.covariance, self.back)
+
+    @property
+    def leverage(self) -> Array:
+        """The share of each epoch's noise that the fit absorbs, at each frequency."""
+        return np.clip(_summed(self.phases, self.gain).real, 0, 1)
 
     @cached_property
     def _kept(self) -> Array:
@@ -123,7 +142,9 @@ class Posterior:
         """d(cost) by each shift and then by each light factor, if there are any; a row per component."""
         pull = self.data.coverage * self.gain - (self.data.weights * self.residual).conj() * self.spectra[:, None]
         by_shift = 4 * (self.phases * pull).imag @ self.data.wavenumber
-        return by_shift if self.light is None else np.vstack([by_shift, 4 * (self._unit_phases * pull).real.sum(axis=2)])
+        return (
+            by_shift if self.light is None else np.vstack([by_shift, 4 * (self._unit_phases * pull).real.sum(axis=2)])
+        )
 
     def prior_gradient(self, mean_slopes: list[Array], log_power_slopes: list[Array]) -> Array:
         """d(cost) by each component's parameters, and last by the correlation.
@@ -157,7 +178,7 @@ class Posterior:
 
         for star, slopes in enumerate(mean_slopes):
             hessian[shifts, blocks[star]] = 4 * real_products(
-                (absorbed * self.prior_precision[star]).sum(axis=1), slopes
+                _summed(absorbed.swapaxes(0, 1), self.prior_precision[star]), slopes
             )
             hessian[blocks[star], shifts] = hessian[shifts, blocks[star]].T
             for other, others in enumerate(mean_slopes):

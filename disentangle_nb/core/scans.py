@@ -8,8 +8,8 @@ from scipy import fft
 from scipy.ndimage import minimum_filter
 
 from .doppler import C, log_shift
-from .fourier import FourierData, phase_factors
 from .fit import Fit
+from .fourier import FourierData, phase_factors
 from .posterior import Posterior, apply, invert
 from .types import Array
 
@@ -60,7 +60,8 @@ def local_minima(cost: Array, count: int) -> list[tuple[int, ...]]:
 
 def scan_single(data: FourierData, templates: Array, step: float) -> tuple[Array, Array, Array]:
     """For each template as the only star: the drop in χ², its amplitude, and its best velocity at each epoch."""
-    curves = [Curves.correlate(data.weights * data.values * row.conj(), data.size, step) for row in templates]
+    weighted = (data.weights * data.values).astype(np.complex64)
+    curves = [Curves.correlate(weighted * row, data.size, step) for row in templates.conj().astype(np.complex64)]
     overlap = np.array([curve.values.max(axis=1) for curve in curves]).clip(0).sum(axis=1)
     norm = 2 * np.abs(templates) ** 2 @ data.weights.sum(axis=0) + 1e-300
     velocities = np.array([curve.velocity[curve.values.argmax(axis=1)] for curve in curves])
@@ -86,7 +87,9 @@ class Candidate:
     significance: float
 
 
-def scan_companion(single: Fit, templates: Array, width: float, count: int, inverse_q: Array | None = None) -> list[Candidate]:
+def scan_companion(
+    single: Fit, templates: Array, width: float, count: int, inverse_q: Array | None = None
+) -> list[Candidate]:
     """Add up the residuals' correlations with each template along every path that a companion could take.
 
     ``width`` is the narrowest line width expected, in km/s. ``inverse_q`` limits the paths to those slopes.
@@ -183,7 +186,9 @@ def other_places(fit: Fit) -> tuple[Array, Array]:
     model = fit.model
     spectra, weights = leave_one_out(fit.posterior)
     double, spectra = model.is_double, spectra if model.light is None else spectra * model.light[..., None]
-    surfaces = Surfaces(without_third(fit), spectra[:2] if double else np.array([spectra[0], 0 * spectra[0]]), weights, fit.step)
+    surfaces = Surfaces(
+        without_third(fit), spectra[:2] if double else np.array([spectra[0], 0 * spectra[0]]), weights, fit.step
+    )
     inverse_q = model.inverse_q if double else 0.0
     spacing = C * surfaces.a.spacing / max(1, inverse_q / 2)
     v_a = np.arange(-MAX_VELOCITY, MAX_VELOCITY, spacing)
@@ -227,7 +232,7 @@ def scan_templates(fit: Fit, star: int, templates: Array) -> tuple[Array, Array]
 def still_residual(fit: Fit, velocities: Array) -> float:
     """By how many standard deviations the residuals add up along these velocities, as a further spectrum would make them."""
     posterior, data = fit.posterior, fit.data
-    path = phase_factors(log_shift(velocities) / fit.step, data.size)
+    path = phase_factors(log_shift(velocities) / fit.step, data.size, data.wavenumber.size)
     shared = posterior.gather(path)
     variance = data.weights.sum(axis=0) - (shared.conj() * apply(posterior.covariance, shared)).sum(axis=0).real
     total = (path.conj() * data.weights * posterior.residual).sum(axis=0)

@@ -22,7 +22,13 @@ def share_errors(single: Fit, templates: Array, inverse_q: float) -> Array:
     count, nothing = len(model.components), np.zeros((1, posterior.power.shape[1]))
     shifts = log_shift([*model.velocities, v_a.mean() - (v_a - v_a.mean()) * inverse_q]) / single.step
     light = None if model.light is None else np.vstack([model.light, np.ones(v_a.size)])
-    both = Posterior(single.data, shifts, np.vstack([posterior.mean, nothing]), np.vstack([posterior.power, nothing + NO_POWER]), light=light)
+    both = Posterior(
+        single.data,
+        shifts,
+        np.vstack([posterior.mean, nothing]),
+        np.vstack([posterior.power, nothing + NO_POWER]),
+        light=light,
+    )
     means, log_powers = zip(*(part.slopes for part in model.components), strict=True)
     hessian = both.curvature([*means, templates], [*log_powers, np.zeros(templates.shape)])
     second = np.arange(len(hessian) - len(templates) - 1, len(hessian) - 1)

@@ -185,7 +185,12 @@ def assemble(
     if doubt := _different_stars(exposures):
         all_warnings.append(f"{doubt} Check that they are of the same star.")
     observations = Observations(
-        tuple(epochs), resolution=resolution, medium=wanted, notes=tuple(all_notes), warnings=tuple(all_warnings)
+        tuple(epochs),
+        resolution=resolution,
+        medium=wanted,
+        simulated=any(exposure.simulated for exposure in exposures),
+        notes=tuple(all_notes),
+        warnings=tuple(all_warnings),
     )
     orders = [span(segment) for exposure in exposures if is_echelle(exposure.segments) for segment in exposure.segments]
     if orders:

@@ -34,12 +34,18 @@ SPELLINGS = str.maketrans(
 SAMPLE = 300  # lines on which the delimiter and decimal mark are decided
 
 
-def decode(content: bytes, name: str) -> str:
-    """The text of a file in any Unicode encoding or Windows code page."""
+def encoding_of(content: bytes) -> str:
+    """The Unicode encoding that a file's first bytes suggest."""
     head = content[:2000]
     encoding = next((encoding for mark, encoding in BYTE_ORDER_MARKS if content.startswith(mark)), "utf-8")
     if encoding == "utf-8" and head.count(0) > len(head) / 4:
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    return encoding
+
+
+def decode(content: bytes, name: str) -> str:
+    """The text of a file in any Unicode encoding or Windows code page."""
+    encoding = encoding_of(content)
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError:

@@ -41,6 +41,7 @@ class Exposure:
     position: tuple[float, float] | None = None
     site: tuple[float, float] | None = None
     earth_velocity: float | None = None
+    simulated: bool = False
     target: str | None = None
     refusal: str | None = None
     covers: frozenset[str] = frozenset()

@@ -16,12 +16,19 @@ from .files import FITS_START, content_of, expand
 from .merging import merge
 from .reading import Reader
 
-BOSZ = re.compile(r"bosz2024_\w\w_t(\d+)_g([+-][\d.]+)_m([+-][\d.]+)_a([+-][\d.]+)_c([+-][\d.]+)_v\d+_r(\d+)_resam\.txt")
+BOSZ = re.compile(
+    r"bosz2024_\w\w_t(\d+)_g([+-][\d.]+)_m([+-][\d.]+)_a([+-][\d.]+)_c([+-][\d.]+)_v\d+_r(\d+)_resam\.txt"
+)
 PHOENIX = re.compile(r"lte(\d{5})([+-]\d\.\d\d)([+-]\d\.\d)(\.Alpha=[+-][\d.]+)?\.")
 COELHO = re.compile(r"(\d{4,5})_(\d\d)_([pm])(\d\d)p(\d\d)\.ms\.fits")
 PHOENIX_WAVELENGTHS = "WAVE_PHOENIX-ACES-AGSS-COND-2011.fits"
 PHOENIX_MEDIUM_RESOLUTION = 10_000.0
-LABEL_COLUMNS = {"teff": r"^(teff|t eff|temperature)", "logg": r"^log ?g", "metallicity": r"^(fe ?h|m ?h|metallicity)", "resolution": r"^(resolution|r)$"}
+LABEL_COLUMNS = {
+    "teff": r"^(teff|t eff|temperature)",
+    "logg": r"^log ?g",
+    "metallicity": r"^(fe ?h|m ?h|metallicity)",
+    "resolution": r"^(resolution|r)$",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,7 +54,10 @@ class ModelFile:
         elif self.kind == "PHOENIX":  # in vacuum, even where the header says AWAV
             flux, header = _image(self.path)
             if "CRVAL1" in header:
-                wavelength, resolution = np.exp(header["CRVAL1"] + header["CDELT1"] * np.arange(flux.size)), PHOENIX_MEDIUM_RESOLUTION
+                wavelength, resolution = (
+                    np.exp(header["CRVAL1"] + header["CDELT1"] * np.arange(flux.size)),
+                    PHOENIX_MEDIUM_RESOLUTION,
+                )
             else:
                 wavelength = _image(_beside(self.path, PHOENIX_WAVELENGTHS))[0]
         else:
@@ -56,7 +66,9 @@ class ModelFile:
             wavelength, flux = joined.wavelength, joined.flux
             vacuum = exposure.medium == "vacuum" if vacuum is None else vacuum
         if wavelength.shape != flux.shape:
-            raise InputError(f"{self.path} has {flux.size:,} fluxes for {wavelength.size:,} wavelengths. Download both files again.")
+            raise InputError(
+                f"{self.path} has {flux.size:,} fluxes for {wavelength.size:,} wavelengths. Download both files again."
+            )
         good = np.flatnonzero(np.isfinite(flux) & np.isfinite(wavelength))
         good = good[np.argsort(wavelength[good], kind="stable")]
         if good.size < 2:
@@ -90,25 +102,52 @@ def _image(path: Path) -> tuple[Array, Any]:
 def _by_name(path: Path) -> ModelFile | None:
     if found := BOSZ.match(path.name):
         teff, logg, metals, alpha, carbon, resolution = map(float, found.groups())
-        return ModelFile(path=path, kind="BOSZ", teff=teff, logg=logg, metallicity=metals, resolution=resolution, enhanced=bool(alpha or carbon))
+        return ModelFile(
+            path=path,
+            kind="BOSZ",
+            teff=teff,
+            logg=logg,
+            metallicity=metals,
+            resolution=resolution,
+            enhanced=bool(alpha or carbon),
+        )
     if found := PHOENIX.match(path.name):  # the hyphen before log g is only a separator
         labels = {"teff": float(found[1]), "logg": -float(found[2]), "metallicity": float(found[3]) + 0.0}
         return ModelFile(path=path, kind="PHOENIX", vacuum=True, enhanced=bool(found[4]), **labels)  # type: ignore[arg-type]
     if found := COELHO.match(path.name):
         metals = int(found[4]) / 10 * (-1 if found[3] == "m" else 1)
-        return ModelFile(path=path, kind="Coelho", teff=float(found[1]), logg=int(found[2]) / 10, metallicity=metals, enhanced=found[5] != "00")
+        return ModelFile(
+            path=path,
+            kind="Coelho",
+            teff=float(found[1]),
+            logg=int(found[2]) / 10,
+            metallicity=metals,
+            enhanced=found[5] != "00",
+        )
     return None
 
 
 def _from_table(table: Any, folder: Path, name: str) -> list[ModelFile]:
-    columns = {label: next((c for c in table.columns if re.search(pattern, c)), None) for label, pattern in LABEL_COLUMNS.items()}
+    columns = {
+        label: next((c for c in table.columns if re.search(pattern, c)), None)
+        for label, pattern in LABEL_COLUMNS.items()
+    }
     if not (columns["teff"] and columns["logg"]):
-        raise InputError(f"{name} needs the columns file, teff and logg; metallicity, resolution and medium may follow.")
+        raise InputError(
+            f"{name} needs the columns file, teff and logg; metallicity, resolution and medium may follow."
+        )
     models = []
     for _, row in table.iterrows():
-        labels: dict[str, Any] = {label: number(row[c].replace(",", "."), ".") for label, c in columns.items() if c and row[c]}
+        labels: dict[str, Any] = {
+            label: number(row[c].replace(",", "."), ".") for label, c in columns.items() if c and row[c]
+        }
         path = folder / row["file"]
-        if not (path.is_file() and {"teff", "logg"} <= set(labels) and all(v is not None and np.isfinite(v) for v in labels.values()) and labels["teff"] > 0):
+        if not (
+            path.is_file()
+            and {"teff", "logg"} <= set(labels)
+            and all(v is not None and np.isfinite(v) for v in labels.values())
+            and labels["teff"] > 0
+        ):
             raise InputError(f"{name}: the row for {row['file']} needs a file that exists, and numbers for its labels.")
         known = _by_name(path)
         stated = {"vacuum": row["medium"].lower().startswith("vac")} if row.get("medium") else {}
@@ -124,7 +163,9 @@ def find_models(source: Any) -> list[ModelFile]:
             raise InputError("A table of templates needs the columns file, teff and logg.")
         return _from_table(table, Path(), "The table of templates")
     sources = source if isinstance(source, list | tuple) else [source]
-    paths = [path for each in sources for path in (sorted(Path(each).rglob("*")) if Path(each).is_dir() else expand(each))]
+    paths = [
+        path for each in sources for path in (sorted(Path(each).rglob("*")) if Path(each).is_dir() else expand(each))
+    ]
     models = [model for path in paths if (model := _by_name(path))]
     if not models and len(paths) == 1 and not (content := content_of(paths[0])).startswith(FITS_START):
         table = listing.read_table(decode(content, str(paths[0])), str(paths[0]), lambda cell: False)

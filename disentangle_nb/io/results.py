@@ -34,8 +34,15 @@ def _escaped(text: str) -> str:
 def _record(result: Result) -> dict[str, Any]:
     """All that is neither a table nor an image."""
     record = {each.name: getattr(result, each.name) for each in fields(result) if each.name not in TABLES}
-    prepared = {each.name: getattr(result.prepared, each.name) for each in fields(Prepared) if each.compare and each.name not in IMAGES}
-    record |= {"prepared": prepared | {"grid": asdict(result.prepared.grid)}, "sources": result.epochs["source"].tolist()}
+    prepared = {
+        each.name: getattr(result.prepared, each.name)
+        for each in fields(Prepared)
+        if each.compare and each.name not in IMAGES
+    }
+    record |= {
+        "prepared": prepared | {"grid": asdict(result.prepared.grid)},
+        "sources": result.epochs["source"].tolist(),
+    }
     return plain(record | {name: record[name] and asdict(record[name]) for name in (*ESTIMATES, "orbit", "solve")})
 
 
@@ -45,15 +52,35 @@ def to_fits(result: Result) -> bytes:
 
     top = fits.PrimaryHDU()
     top.header["DNFORMAT"] = FORMAT, "version of this file format"
-    top.header.update(CREATOR=f"disentangle-nb {version('disentangle-nb')}", VERDICT=result.verdict, SIMULATE=result.prepared.simulated)
-    top.header.update(METHOD=result.settings["method"], MEDIUM=result.prepared.medium, TEMPLATE=_escaped(result.settings["templates"] or "none"))
+    top.header.update(
+        CREATOR=f"disentangle-nb {version('disentangle-nb')}",
+        VERDICT=result.verdict,
+        SIMULATE=result.prepared.simulated,
+    )
+    top.header.update(
+        METHOD=result.settings["method"],
+        MEDIUM=result.prepared.medium,
+        TEMPLATE=_escaped(result.settings["templates"] or "none"),
+    )
     estimates = {name: getattr(result, name) for name in ESTIMATES}
     for name, key in ESTIMATES.items():
-        top.header.update({key + end: value for end, value in zip(("", "_LO", "_HI"), vars(estimates[name]).values(), strict=True) if value is not None})
-    estimates |= {name: value for name, value in vars(result.orbit).items() if isinstance(value, Estimate)} if result.orbit else {}
+        top.header.update(
+            {
+                key + end: value
+                for end, value in zip(("", "_LO", "_HI"), vars(estimates[name]).values(), strict=True)
+                if value is not None
+            }
+        )
+    estimates |= (
+        {name: value for name, value in vars(result.orbit).items() if isinstance(value, Estimate)}
+        if result.orbit
+        else {}
+    )
     rows = [(name, *np.array(list(vars(estimate).values()), dtype=float)) for name, estimate in estimates.items()]
     rows.append(("light_ratio_limit", np.nan, np.nan, result.light_ratio_limit or np.nan))
-    text = json.dumps(_record(result), separators=(",", ":"), allow_nan=False).replace(" ", "\\u0020")  # FITS drops trailing blanks
+    text = json.dumps(_record(result), separators=(",", ":"), allow_nan=False).replace(
+        " ", "\\u0020"
+    )  # FITS drops trailing blanks
 
     tables = {"parameters": pd.DataFrame(rows, columns=["name", "value", "lower", "upper"])}
     tables |= {name: getattr(result, name) for name in TABLES}
@@ -61,9 +88,15 @@ def to_fits(result: Result) -> bytes:
     tables["record"] = pd.DataFrame({"json": [text[start : start + LINE] for start in range(0, len(text), LINE)]})
     hdus = [top, *(fits.BinTableHDU(to_astropy(table), name=name.upper()) for name, table in tables.items())]
     grid = result.prepared.grid
-    axis = {"CTYPE1": "AWAV-LOG" if result.prepared.medium == "air" else "WAVE-LOG", "CUNIT1": "Angstrom", "CRPIX1": 1.0}
+    axis = {
+        "CTYPE1": "AWAV-LOG" if result.prepared.medium == "air" else "WAVE-LOG",
+        "CUNIT1": "Angstrom",
+        "CRPIX1": 1.0,
+    }
     axis |= {"CRVAL1": np.exp(grid.start), "CDELT1": np.exp(grid.start) * grid.step}
-    hdus += [fits.ImageHDU(np.array(getattr(result.prepared, name)), fits.Header(axis), name=name.upper()) for name in IMAGES]
+    hdus += [
+        fits.ImageHDU(np.array(getattr(result.prepared, name)), fits.Header(axis), name=name.upper()) for name in IMAGES
+    ]
     content = io.BytesIO()
     fits.HDUList(hdus).writeto(content, checksum=True)
     return content.getvalue()
@@ -76,7 +109,9 @@ def save(result: Result, path: str | PathLike[str], *, overwrite: bool) -> None:
 
 def _frame(hdu: Any) -> pd.DataFrame:
     columns = {name: np.asarray(hdu.data[name]) for name in hdu.columns.names}
-    return pd.DataFrame({name: values.astype({"f": float, "b": bool}.get(values.dtype.kind, str)) for name, values in columns.items()})
+    return pd.DataFrame(
+        {name: values.astype({"f": float, "b": bool}.get(values.dtype.kind, str)) for name, values in columns.items()}
+    )
 
 
 def _tuples(values: dict[str, Any], arrays: tuple[str, ...] = ()) -> dict[str, Any]:
@@ -85,7 +120,10 @@ def _tuples(values: dict[str, Any], arrays: tuple[str, ...] = ()) -> dict[str, A
     def frozen(value: Any) -> Any:
         return tuple(map(frozen, value)) if isinstance(value, list) else value
 
-    return {name: np.array(value) if name in arrays and value is not None else frozen(value) for name, value in values.items()}
+    return {
+        name: np.array(value) if name in arrays and value is not None else frozen(value)
+        for name, value in values.items()
+    }
 
 
 def load(path: str | PathLike[str]) -> Result:
@@ -100,14 +138,23 @@ def load(path: str | PathLike[str]) -> Result:
         if written is None:
             raise InputError(f"{path} is not a saved result. For spectra, use read().")
         if written != FORMAT:
-            raise InputError(f"{path} is in format {written}, and this release reads up to {FORMAT}. Upgrade disentangle-nb.")
+            raise InputError(
+                f"{path} is in format {written}, and this release reads up to {FORMAT}. Upgrade disentangle-nb."
+            )
         if any(hdu.verify_datasum() == 0 for hdu in hdus):
-            raise InputError(f"{path} has changed since it was saved: a checksum fails. Restore it from a copy, or fit again.")
+            raise InputError(
+                f"{path} has changed since it was saved: a checksum fails. Restore it from a copy, or fit again."
+            )
         record = json.loads("".join(hdus["RECORD"].data["json"]))
         tables = {name: _frame(hdus[name.upper()]) for name in TABLES}
         tables["epochs"]["source"] = record.pop("sources")
-        prepared = _tuples(record["prepared"], ("used",)) | {name: np.array(hdus[name.upper()].data, dtype=float) for name in IMAGES}
-        orbit = record["orbit"] and {name: Estimate(**value) if isinstance(value, dict) else tuple(value) for name, value in record["orbit"].items()}
+        prepared = _tuples(record["prepared"], ("used",)) | {
+            name: np.array(hdus[name.upper()].data, dtype=float) for name in IMAGES
+        }
+        orbit = record["orbit"] and {
+            name: Estimate(**value) if isinstance(value, dict) else tuple(value)
+            for name, value in record["orbit"].items()
+        }
         parts = {name: Estimate(**record[name]) for name in ESTIMATES} | {
             "prepared": Prepared(**prepared | {"grid": LogGrid(**prepared["grid"])}),
             "solve": Solve(**_tuples(record["solve"], ("v_a", "v_b", "v_c", "light"))),

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from ..core.broadening import FWHM_PER_SIGMA
 from ..core.types import Array
 from .columns import to_error
 from .exposure import Exposure, Segment
@@ -45,7 +44,9 @@ def read_spec(hdus: Any, name: str) -> list[Exposure]:
     def exposure(parts: list[Any], source: str, header: Any, numbers: list[str]) -> Exposure:
         segments = []
         for table in (hdu.data for hdu in parts):
-            flux = _masked(table["flux"], table["mask" if "mask" in map(str.lower, table.names) else "and_mask"], BOSS_BAD)
+            flux = _masked(
+                table["flux"], table["mask" if "mask" in map(str.lower, table.names) else "and_mask"], BOSS_BAD
+            )
             segments.append(Segment(10 ** floats(table["loglam"]), flux, to_error(floats(table["ivar"]), "ivar")))
         ra, dec = number(top, "PLUG_RA"), number(top, "PLUG_DEC")
         return Exposure(

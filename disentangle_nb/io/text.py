@@ -149,6 +149,7 @@ def read_text(text: str, name: str, *, unit: str | None = None, columns: Sequenc
             segments=(segment,),
             medium=media[0] if len(media) == 1 else None,
             frame=frames[0] if frames else None,
+            simulated=bool(_stated({True: r"^simulated\b"}, table.preamble)),
             notes=tuple(notes),
         )
         for source, segment in segments.items()

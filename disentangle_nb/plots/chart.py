@@ -1,10 +1,24 @@
 """One set of axes whose curves are declared once and refilled by name, in the project's colours."""
 
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
+from bokeh.events import SelectionGeometry, Tap
 from bokeh.layouts import column, row
-from bokeh.models import ColumnDataSource, DataRange1d, Legend, LegendItem, Range1d, Span
+from bokeh.models import (
+    BoxSelectTool,
+    ColorBar,
+    ColumnDataSource,
+    DataRange1d,
+    Legend,
+    LegendItem,
+    LinearColorMapper,
+    LogColorMapper,
+    Range1d,
+    Span,
+)
+from bokeh.palettes import Viridis256
 from bokeh.plotting import figure
 from numpy.typing import ArrayLike
 
@@ -13,6 +27,7 @@ STAR_A, STAR_B, STAR_C = "#0072B2", "#D55E00", "#CC79A7"
 MODEL, ACCENT, DATA, TRUTH = "#009E73", "#E69F00", "#8C8C8C", "#111111"
 WAVELENGTH, VELOCITY = "Wavelength (Å)", "Velocity (km/s)"
 TEXT = "11px"
+EDGES = ("left", "right", "top", "bottom")
 
 
 class Chart:
@@ -88,6 +103,54 @@ class Chart:
         """Add vertical error bars, filled with (x, low, high)."""
         return self.layer(name, "segment", {"x0": "x", "y0": "low", "x1": "x", "y1": "high"}, color=color)
 
+    def band(self, name: str, color: str, alpha: float = 0.2) -> "Chart":
+        """Add a shaded band, filled with (x, low, high)."""
+        return self.layer(name, "varea", {"x": "x", "y1": "low", "y2": "high"}, color=color, alpha=alpha)
+
+    def strips(self, name: str, color: str) -> "Chart":
+        """Add shaded ranges of x, filled with (lows, highs)."""
+        return self.layer(name, "vstrip", {"x0": "low", "x1": "high"}, color=color, alpha=0.18, line_alpha=0)
+
+    def heat_map(self, name: str, legend: str, *, palette: Sequence[str] = Viridis256, log: bool = False) -> "Chart":
+        """Add coloured cells with a colour bar, filled with what `cells` returns."""
+        self.colors = (LogColorMapper if log else LinearColorMapper)(palette=list(palette), nan_color=(0, 0, 0, 0))
+        fill = {"field": "value", "transform": self.colors}
+        self.sources[name] = ColumnDataSource({column: [] for column in (*EDGES, "value")}, name=name)
+        self.renderers[name] = self.figure.quad(
+            *EDGES, source=self.sources[name], fill_color=fill, line_color=fill, line_width=0.5
+        )
+        bar = ColorBar(color_mapper=self.colors, title=legend, width=9, padding=3, title_text_font_style="normal")
+        bar.update(title_text_font_size=TEXT, major_label_text_font_size="10px")
+        self.figure.add_layout(bar, "right")
+        self.figure.grid.visible = False
+        return self
+
+    def name_ticks(self, axis: str, labels: dict[float, str]) -> "Chart":
+        """Put these labels, and no others, on the "x" or "y" axis."""
+        for each in getattr(self.figure, f"{axis}axis"):
+            each.update(ticker=list(labels), major_label_overrides=labels)
+        return self
+
+    def fade(self, stale: bool, *names: str) -> None:
+        """Draw the named layers faintly while they are out of date."""
+        for glyph in (self.renderers[name].glyph for name in names):
+            glyph.update(
+                **{alpha: 0.25 if stale else 1.0 for alpha in ("fill_alpha", "line_alpha") if hasattr(glyph, alpha)}
+            )
+
+    def on_tap(self, react: Callable[[float, float], object]) -> None:
+        """Call ``react(x, y)`` when the reader clicks in the axes."""
+        self.figure.on_event(Tap, lambda event: react(event.x, event.y))
+
+    def on_drag(self, react: Callable[[float, float], object]) -> None:
+        """Make dragging select a range of x, and call ``react(low, high)`` when it ends."""
+        tool = BoxSelectTool(dimensions="width", renderers=[])
+        self.figure.add_tools(tool)
+        self.figure.toolbar.active_drag = tool
+        self.figure.on_event(
+            SelectionGeometry, lambda event: event.final and react(*sorted(event.geometry[end] for end in ("x0", "x1")))
+        )
+
     def rule(
         self, name: str, color: str = TRUTH, *, at: float | None = None, vertical: bool = True, dash: str = "dotted"
     ) -> "Chart":
@@ -126,6 +189,18 @@ class Chart:
 def _sendable(values: ArrayLike) -> Any:
     array = np.asarray(values)
     return array.tolist() if array.dtype.kind in "UO" else np.array(array, dtype=float)
+
+
+def cells(x: ArrayLike, y: ArrayLike, values: ArrayLike) -> tuple[Any, ...]:
+    """The columns of a heat map for evenly spaced ``x`` and ``y``, and ``values`` shaped (y, x)."""
+    across, down = np.meshgrid(x, y)
+    half_x, half_y = (np.ptp(axis) / (np.size(axis) - 1) / 2 if np.size(axis) > 1 else 0.5 for axis in (x, y))
+    return tuple(np.ravel(part) for part in (across - half_x, across + half_x, down + half_y, down - half_y, values))
+
+
+def snug() -> dict[str, Any]:
+    """Options for a chart whose data should fill its axes, as a heat map's do."""
+    return {"x_range": DataRange1d(range_padding=0), "y_range": DataRange1d(range_padding=0), "tools": "save"}
 
 
 def fixed() -> Range1d:

@@ -1,17 +1,20 @@
 """Figures of spectra."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..core import Solution
 from ..core.types import Array
 from ..prepared import Prepared
-from .chart import DATA, MODEL, STAR_A, STAR_B, WAVELENGTH, Chart, fixed, stack
+from .chart import DATA, MODEL, STAR_A, STAR_B, STAR_C, WAVELENGTH, Chart, fixed, stack
 
 VIEW = 450  # pixels shown at first: about one to a screen pixel, so that single lines can be seen
 
 
-def first_view(wavelength: Array, flux: Array, pixels: int = VIEW) -> tuple[float, float]:
+def first_view(prepared: Prepared, pixels: int = VIEW) -> tuple[float, float]:
     """The stretch of ``pixels`` pixels that is richest in lines."""
+    wavelength, flux = prepared.wavelength, prepared.flux.mean(axis=0)
     if wavelength.size <= 1.3 * pixels:
         return float(wavelength[0]), float(wavelength[-1])
     depth = np.cumsum(np.nan_to_num(flux - np.nanmedian(flux)) ** 2)
@@ -33,41 +36,70 @@ def component(prepared: Prepared, solution: Solution, star: int, share: float = 
     )
 
 
+def simulated_label(prepared: Prepared, text: str) -> str:
+    """A title that says so if the data are simulated."""
+    return f"{text} (simulated)" if prepared.simulated and "simulated" not in text.lower() else text
+
+
+def epoch_label(prepared: Prepared, row: int) -> str:
+    """An epoch's name."""
+    return simulated_label(prepared, prepared.sources[prepared.used[row]])
+
+
+class StarPanels:
+    """A panel for each star's spectrum, on one wavelength axis, with a dashed curve to compare it with if that is named."""
+
+    def __init__(
+        self, height: int, *, dashed: str = "", count: int = 2, follow: Chart | None = None, axis: bool = True
+    ) -> None:
+        self.charts: list[Chart] = []
+        for star, colour in enumerate((STAR_A, STAR_B, STAR_C)[:count]):
+            last, leads = axis and star == count - 1, not (follow or star)
+            chart = Chart(
+                WAVELENGTH if last else None,
+                ("Star A", "Star B", "Third")[star],
+                height=height + 40 * last + (20 + 20 * bool(dashed)) * leads,
+                title=" " * leads,
+                follow=follow or (self.charts[0] if star else None),
+                **({"x_range": fixed()} if leads else {}),
+            ).line("flux", colour, "disentangled" * (leads and bool(dashed)))
+            self.charts.append(chart.truth(label=dashed * leads) if dashed else chart)
+        self.top = self.charts[0]
+
+    def show(self, prepared: Prepared, solution: Solution, shares: Sequence[float]) -> None:
+        """Draw the solved components at rest."""
+        for star, chart in enumerate(self.charts):
+            chart.show(flux=component(prepared, solution, star, shares[star]) if star < len(solution.spectra) else None)
+
+    def show_dashed(self, curves: Sequence[tuple[Array, Array] | None]) -> None:
+        """Draw the curves to compare with, as (wavelength, flux) for each star."""
+        for chart, curve in zip(self.charts, curves, strict=False):
+            if "truth" in chart.sources:
+                chart.show(truth=curve)
+
+
 class FourPanels:
     """The paper's figure of one epoch: observed and model, star A, star B, and the residual."""
 
-    def __init__(self, *, height: int = 500, truth: str = "") -> None:
-        each = (height - 85) // 4
+    def __init__(self, *, height: int = 490, dashed: str = "", count: int = 2) -> None:
+        each = (height - 85) // (2 + count)
         self.top = Chart(None, "Flux", height=each + 45, title=" ", x_range=fixed())
-        self.top.line("observed", DATA, "observed").line("model", MODEL, "model: A + B, shifted")
-        self.a = Chart(None, "Star A", height=each, follow=self.top).line("a", STAR_A)
-        self.b = Chart(None, "Star B", height=each, follow=self.top).line("b", STAR_B)
+        self.top.line("observed", DATA, "observed").line("model", MODEL, "model")
+        if dashed:
+            self.top.truth("key", dashed)
+        self.stars = StarPanels(each, dashed=dashed, count=count, follow=self.top, axis=False)
         self.residual = Chart(WAVELENGTH, "Residual", height=each + 40, follow=self.top).line("residual", DATA)
-        if truth:
-            self.top.truth("key", truth)
-            self.a.truth(label="")
-            self.b.truth(label="")
-        self.layout = stack(self.top, self.a, self.b, self.residual)
+        self.layout = stack(self.top, *self.stars.charts, self.residual)
 
-    def show(
-        self, prepared: Prepared, solution: Solution, row: int, shares: tuple[float, ...], title: str = ""
-    ) -> None:
+    def show(self, prepared: Prepared, solution: Solution, row: int, shares: Sequence[float], title: str = "") -> None:
         """Draw epoch ``row``, with the stars at rest."""
         wavelength, flux = observed(prepared, row)
         model = 1 + solution.model[row]
         self.top.show(observed=(wavelength, flux), model=(wavelength, model))
-        self.a.show(a=component(prepared, solution, 0, shares[0]))
-        self.b.show(b=component(prepared, solution, 1, shares[1]))
+        self.stars.show(prepared, solution, shares)
         self.residual.show(residual=(wavelength, flux - model))
-        source = prepared.sources[prepared.used[row]]
-        label = source if "simulated" in source or not prepared.simulated else f"{source} (simulated)"
-        self.top.retitle(f"{title}{': ' if title else ''}{label}; stars A and B are drawn at rest")
-
-    def show_truth(self, a: tuple[Array, Array], b: tuple[Array, Array]) -> None:
-        """Draw a simulation's input, as (wavelength, flux) for each star."""
-        self.a.show(truth=a)
-        self.b.show(truth=b)
+        self.top.retitle(title or f"{epoch_label(prepared, row)}, and below it each star at rest")
 
     def frame(self, prepared: Prepared) -> None:
         """Zoom to the richest stretch of the window."""
-        self.top.frame(x=first_view(prepared.wavelength, prepared.flux.mean(axis=0)))
+        self.top.frame(x=first_view(prepared))

@@ -51,7 +51,8 @@ def standing_pattern(a_moves: bool) -> str:
         )
     return (
         "Something in the spectra stands still while the star moves. It resembles no star, and is not counted as a "
-        "companion: suspect telluric, interstellar or sky lines, or the normalisation. Mask them, or try third='telluric' or 'static' (--third)."
+        "companion: suspect telluric, interstellar or sky lines, or the normalisation. Mask them, or try "
+        "third='telluric' or 'static' (--third)."
     )
 
 

@@ -53,7 +53,10 @@ def one_star(prepared: Prepared, fit: Fit, models: Models, comparison: Compariso
         warnings.append(advice.hint(models.double.model))
     if comparison.case is Case.NO_LINES:
         warnings, errors = [advice.NO_LINES], np.full_like(errors, np.nan)
-    unsure, v_b = comparison.case in (Case.HINT, Case.NO_LINES), secondary_velocities(v_a, 1.0, systemic_velocity=v_a.mean())
+    unsure, v_b = (
+        comparison.case in (Case.HINT, Case.NO_LINES),
+        secondary_velocities(v_a, 1.0, systemic_velocity=v_a.mean()),
+    )
     return Findings(
         verdict="undetermined" if unsure else "SB1" if comparison.a_moves else "constant",
         velocities=np.array([v_a, v_b, *model.velocities[-1:].repeat(THIRD in model.blocks, axis=0)]),
@@ -104,7 +107,9 @@ def two_stars(prepared: Prepared, best: Fit, models: Models, comparison: Compari
         found = replace(found, verdict="undetermined", mass_ratio=floor, systemic_velocity=Estimate())
         warnings.append(advice.STANDING_STAR)
     elif comparison.case is not Case.PAIR:
-        found = replace(found, verdict="undetermined" if comparison.case is not Case.ALONE else "SB1", light_ratio=Estimate())
+        found = replace(
+            found, verdict="undetermined" if comparison.case is not Case.ALONE else "SB1", light_ratio=Estimate()
+        )
         warnings = [advice.NOTHING_THERE]
     elif "inverse_q" not in model.fixed and _is_loose(prepared, found, separation(model)):
         found = replace(found, verdict="undetermined")
@@ -121,7 +126,9 @@ def _is_loose(prepared: Prepared, found: Findings, apart: float) -> bool:
     elements = prepared.weights.any(axis=0).sum() * prepared.grid.step * prepared.resolution
     apart, ratio = apart / prepared.resolution_element, found.mass_ratio
     wide = not (ratio.low and ratio.high and ratio.high / ratio.low < WIDEST)
-    return apart < RESOLVED and (wide or apart < SEPARATED or elements < FEW_ELEMENTS or found.light_ratio.value is None)
+    return apart < RESOLVED and (
+        wide or apart < SEPARATED or elements < FEW_ELEMENTS or found.light_ratio.value is None
+    )
 
 
 def ambiguous_epochs(models: Models) -> tuple[int, ...]:

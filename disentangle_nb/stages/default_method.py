@@ -52,7 +52,9 @@ def search_pieces(parts: list[Prepared], request: Request) -> Searched:
     return other if other.comparison.case is Case.PAIR else best
 
 
-def conclude(searched: Searched, others: list[Prepared], teff: Range | None, vsini: Range | None) -> tuple[Findings, list[pieces.Piece]]:
+def conclude(
+    searched: Searched, others: list[Prepared], teff: Range | None, vsini: Range | None
+) -> tuple[Findings, list[pieces.Piece]]:
     """Refine the winning model with whatever was requested and with the ``others`` pieces, and describe it."""
     finder, models, comparison = searched.search, searched.models, searched.comparison
     prepared, request, case = finder.prepared, finder.request, comparison.case
@@ -73,7 +75,9 @@ def conclude(searched: Searched, others: list[Prepared], teff: Range | None, vsi
     if request.orbit and (case is Case.PAIR or comparison.a_moves):
         # A second spectrum that stands still need not sit at the systemic velocity, so it is no part of the orbit.
         moving = finder.pixels.fill(_without_companion(models)) if case is Case.STANDING_STAR else fit
-        outcome = fit_orbit(prepared, finder.pixels, moving, ambiguous_epochs(models) if case is Case.PAIR else (), request.period)
+        outcome = fit_orbit(
+            prepared, finder.pixels, moving, ambiguous_epochs(models) if case is Case.PAIR else (), request.period
+        )
         fit, scatter = (outcome.fit, outcome.scatter) if moving is fit else (fit, 1.0)
         orbit, warnings = outcome.orbit, [*warnings, *outcome.warnings]
     elif request.orbit:
@@ -113,7 +117,9 @@ def _with_known(fit: Fit, request: Request, found: Findings) -> Findings:
         if request.gives_both_velocities:
             found = replace(found, **_from_line(request.velocities, fit))
     elif not found.stars:
-        found = replace(found, velocities=np.vstack([found.velocities[:2] - found.velocities[:2, :1], found.velocities[2:]]))
+        found = replace(
+            found, velocities=np.vstack([found.velocities[:2] - found.velocities[:2, :1], found.velocities[2:]])
+        )
     given = {name: getattr(request, name) for name in ("mass_ratio", "systemic_velocity", "light_ratio")}
     if not found.seen:
         given["light_ratio"] = None
@@ -129,7 +135,10 @@ def _from_line(velocities: np.ndarray, fit: Fit) -> dict:
     slope = noise * (1 + model.inverse_q) / (np.std(velocities[0]) * np.sqrt(count))
     centre = np.hypot(noise / np.sqrt(count), slope * (velocities[0].mean() - model.systemic) / (1 + model.inverse_q))
     ratios = 1 / np.maximum([model.inverse_q, model.inverse_q + slope, model.inverse_q - slope], 1e-3)
-    return {"mass_ratio": Estimate(*ratios), "systemic_velocity": Estimate(model.systemic, model.systemic - centre, model.systemic + centre)}
+    return {
+        "mass_ratio": Estimate(*ratios),
+        "systemic_velocity": Estimate(model.systemic, model.systemic - centre, model.systemic + centre),
+    }
 
 
 def _with_light(prepared: Prepared, fit: Fit, request: Request, found: Findings) -> Findings:
@@ -158,11 +167,15 @@ def _with_third(prepared: Prepared, fit: Fit, request: Request, found: Findings)
         if not matches_template(fit, len(model.stars)):
             return replace(found, notes=(*found.notes, "The third spectrum, c, is in units of the total continuum."))
         share = model.components[-1].amplitude / sum(part.amplitude for part in model.components)
-        return replace(found, third_light=share, notes=(*found.notes, f"The third star gives about {share:.0%} of the light."))
+        return replace(
+            found, third_light=share, notes=(*found.notes, f"The third star gives about {share:.0%} of the light.")
+        )
     if found.verdict == "SB2":
         earth = np.array(prepared.earth_velocities, dtype=float)[prepared.used]
         paths = {"static": np.zeros(earth.size)} | ({} if np.isnan(earth).any() else {"telluric": earth})
         heights = {kind: still_residual(fit, path) for kind, path in paths.items()}
         if max(heights.values()) > LEFT_OVER:
-            return replace(found, warnings=(*found.warnings, advice.left_over(max(heights, key=lambda kind: heights[kind]))))
+            return replace(
+                found, warnings=(*found.warnings, advice.left_over(max(heights, key=lambda kind: heights[kind])))
+            )
     return found

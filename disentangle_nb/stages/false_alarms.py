@@ -25,9 +25,10 @@ def false_alarm_probability(search: Search, models: Models, trials: int, *, prog
     single, double = models.single.posterior, models.double.posterior
     star = restore(single.predict(single.spectra), models.pixels.size)[:, window]
     # The fit has absorbed part of the noise at each frequency, and that part is put back.
-    left = np.clip(1 - (double.phases * double.gain).sum(axis=0).real, 0.1, 1)
+    absorbed = double.residual * (1 / np.sqrt(np.maximum(1 - double.leverage, 0.1)) - 1)
+    model = restore(double.predict(double.spectra) - absorbed, models.pixels.size)
     root = np.sqrt(prepared.weights)
-    noise = restore(double.residual / np.sqrt(left), models.pixels.size)[:, window] * root
+    noise = ((models.pixels.flux - model) * (models.pixels.weights > 0))[:, window] * root
     as_strong, observed = 0, second_star_gain(models)
     bar = progress_bar("False-alarm trials", trials, progress)
     for _ in range(trials):

@@ -8,8 +8,8 @@ import pandas as pd
 
 from ..core import LinearProblem, Solution, smoothing_by_likelihood
 from ..core.types import Array
-from ..prepared import ORDER, Prepared
 from ..estimates import Estimate, Orbit, plain
+from ..prepared import ORDER, Prepared
 from ..result import Result, Solve, Verdict
 from ..stars import Star
 
@@ -91,7 +91,12 @@ def _epochs(prepared: Prepared, found: Findings) -> pd.DataFrame:
 
 
 def solve_spectra(
-    prepared: Prepared, found: Findings, *, smoothing: float | None = None, ridge: float | None = None, order: int = ORDER
+    prepared: Prepared,
+    found: Findings,
+    *,
+    smoothing: float | None = None,
+    ridge: float | None = None,
+    order: int = ORDER,
 ) -> tuple[Solve, pd.DataFrame]:
     """The spectra at the velocities found, with no template in them. Penalties that are not given are chosen."""
     problem = prepared.problem(*found.velocities, order=order, light=found.light)
@@ -113,7 +118,9 @@ def solve_spectra(
     return solve, rest_frame_spectra(prepared, solution, solve.shares)
 
 
-def to_result(prepared: Prepared, found: Findings, settings: dict[str, Any], solve: Solve, spectra: pd.DataFrame) -> Result:
+def to_result(
+    prepared: Prepared, found: Findings, settings: dict[str, Any], solve: Solve, spectra: pd.DataFrame
+) -> Result:
     """Gather everything into a `Result`."""
     limit = float(found.limits[:, 2].max()) if found.limits.size else 1.0
     labels = [

@@ -73,8 +73,10 @@ def stars_for(prepared: Prepared) -> tuple[Star, ...]:
     return tuple(replace(star, vsini=spin) for star in own.stars for spin in SPINS) if own else template_grid()
 
 
-@lru_cache(maxsize=3)
-def _rendered(stars: tuple[Star, ...], grid: LogGrid, resolution: float, medium: Medium, median_width: int, library: Library) -> Array:
+@lru_cache(maxsize=16)
+def _rendered(
+    stars: tuple[Star, ...], grid: LogGrid, resolution: float, medium: Medium, median_width: int, library: Library
+) -> Array:
     return np.array([spectrograph(grid, resolution, medium, library).template(star, median_width) for star in stars])
 
 
@@ -86,7 +88,9 @@ def templates(prepared: Prepared, stars: Sequence[Star]) -> Array:
         )
     if not stars:
         raise InputError("There are no templates to try. Choose labels inside the library's range.")
-    return _rendered(tuple(stars), prepared.grid, prepared.resolution, prepared.medium, prepared.median_width, library_of(prepared)).copy()
+    return _rendered(
+        tuple(stars), prepared.grid, prepared.resolution, prepared.medium, prepared.median_width, library_of(prepared)
+    ).copy()
 
 
 def guess(prepared: Prepared, *, stars: Sequence[Star] | None = None) -> Guess:

@@ -28,7 +28,9 @@ def with_variable_light(search: Search, fit: Fit) -> Fit:
         values, strides = np.append(changes, log_ratio), np.full(epochs + 1, 0.5)
         centre, lowest = np.append(np.zeros(epochs), log_ratio), np.append(np.full(epochs, -1.0), -np.inf)
         block = Block(values, centre, np.append(widths, 1e-4 if pinned else 3.0), strides, lowest)
-        model = replace(fit.model.with_block(DIMMING, block), fixed=fit.model.fixed | ({DIMMING} if given is not None else set()))
+        model = replace(
+            fit.model.with_block(DIMMING, block), fixed=fit.model.fixed | ({DIMMING} if given is not None else set())
+        )
         return search.pixels.polish(search.renoise(search.pixels.polish(fit.of(model), rounds=3)))
 
     if given is not None:

@@ -34,7 +34,9 @@ class Outcome:
     warnings: tuple[str, ...] = ()
 
 
-def fit_orbit(prepared: Prepared, pixels: Pixels, free: Fit, ambiguous: tuple[int, ...], period: float | None) -> Outcome:
+def fit_orbit(
+    prepared: Prepared, pixels: Pixels, free: Fit, ambiguous: tuple[int, ...], period: float | None
+) -> Outcome:
     """Put ``free``'s stars on an orbit, or list the aliases and leave them free if several orbits fit."""
     model, times = free.model, np.array(prepared.times, dtype=float)[prepared.used]
     middle, span = float(times.mean()), float(np.ptp(times))
@@ -52,7 +54,9 @@ def fit_orbit(prepared: Prepared, pixels: Pixels, free: Fit, ambiguous: tuple[in
     known = (period, min(KNOWN_PERIOD * period, 0.1 * period**2 / span)) if period else None
     solutions, spare = find_orbits(data, known), times.size - 6 + paired + bool(period)
     scale = max(1.0, solutions[0][0] / max(spare, 1)) if solutions else 1.0
-    live = [(chi2 - solutions[0][0], elements) for chi2, elements in solutions if chi2 < solutions[0][0] + ALIAS * scale]
+    live = [
+        (chi2 - solutions[0][0], elements) for chi2, elements in solutions if chi2 < solutions[0][0] + ALIAS * scale
+    ]
     if len(live) != 1 or spare < 1:
         return _undecided(free, live, scale, bool(period))
 
@@ -71,22 +75,36 @@ def fit_orbit(prepared: Prepared, pixels: Pixels, free: Fit, ambiguous: tuple[in
         fit = with_zero_points(pixels, fit, prepared.resolution_element / 3)
     scatter = max(1.0, (fit.cost - free.cost) / max(spare, 1))
     warning = (
-        f"One Keplerian orbit fits the spectra poorly (Δχ² = {fit.cost - free.cost:,.0f} against free velocities), and the "
-        "errors are widened to match. Check the times and the period, or look for a third star."
+        f"One Keplerian orbit fits the spectra poorly (Δχ² = {fit.cost - free.cost:,.0f} against free velocities), "
+        "and the errors are widened to match. Check the times and the period, or look for a third star."
     )
-    return Outcome(fit=fit, orbit=_describe(prepared, fit, middle, scatter), scatter=scatter, warnings=(warning,) * (scatter > MISFIT))
+    return Outcome(
+        fit=fit,
+        orbit=_describe(prepared, fit, middle, scatter),
+        scatter=scatter,
+        warnings=(warning,) * (scatter > MISFIT),
+    )
 
 
 def _undecided(free: Fit, live: list[tuple[float, Array]], scale: float, period_given: bool) -> Outcome:
     aliases = tuple(
-        {"period": float(e[0]), "eccentricity": float(np.hypot(e[2], e[3])), "k_a": float(e[4]), "delta_chi2": rise / scale}
+        {
+            "period": float(e[0]),
+            "eccentricity": float(np.hypot(e[2], e[3])),
+            "k_a": float(e[4]),
+            "delta_chi2": rise / scale,
+        }
         for rise, e in live
     )
     periods = ", ".join(f"{alias['period']:.6g}" for alias in aliases[:5])
-    found = f"{len(aliases)} solutions fit, with periods such as {periods} d" if aliases[1:] else "there is no epoch to spare to check it"
+    found = (
+        f"{len(aliases)} solutions fit, with periods such as {periods} d"
+        if aliases[1:]
+        else "there is no epoch to spare to check it"
+    )
     warning = (
-        f"These epochs do not fix the orbit: {found}. None is chosen, and the velocities stay free; orbit.aliases lists "
-        f"them. Add epochs{'' if period_given else ', or give the period'}."
+        f"These epochs do not fix the orbit: {found}. None is chosen, and the velocities stay free; orbit.aliases "
+        f"lists them. Add epochs{'' if period_given else ', or give the period'}."
     )
     return Outcome(fit=free, orbit=Orbit(aliases=aliases), warnings=(warning,))
 
@@ -97,7 +115,9 @@ def _describe(prepared: Prepared, fit: Fit, middle: float, scatter: float) -> Or
     rows = [SYSTEMIC, INVERSE_Q, *range(model.vector.size)[model.slices[ORBIT]]]
     spread = covariance(fit)[np.ix_(rows, rows)] * temperature(fit) * scatter
     spread[0, 0] += rest_frame_error(prepared, fit) ** 2 * ("systemic" not in model.fixed)
-    draws = np.random.default_rng(0).multivariate_normal(model.vector[rows], spread, DRAWS, method="eigh", check_valid="ignore")
+    draws = np.random.default_rng(0).multivariate_normal(
+        model.vector[rows], spread, DRAWS, method="eigh", check_valid="ignore"
+    )
     systemic, inverse_q, period, longitude, e_cos, e_sin, k_a = np.vstack([model.vector[rows], draws]).T
     eccentricity, omega = np.minimum(np.hypot(e_cos, e_sin), MAX_ECCENTRICITY), np.angle(e_cos + 1j * e_sin)
     omega = omega[0] % (2 * np.pi) + np.angle(np.exp(1j * (omega - omega[0])))
@@ -116,6 +136,17 @@ def _describe(prepared: Prepared, fit: Fit, middle: float, scatter: float) -> Or
         values["systemic_velocity"] = systemic
     if model.is_double:
         total = MASS * root**3 * (k_a + k_b) ** 2 * period
-        values |= {"k_b": k_b, "a_sin_i": LENGTH * root * (k_a + k_b) * period, "mass_a_sin3i": total * k_b, "mass_b_sin3i": total * k_a}
+        values |= {
+            "k_b": k_b,
+            "a_sin_i": LENGTH * root * (k_a + k_b) * period,
+            "mass_a_sin3i": total * k_b,
+            "mass_b_sin3i": total * k_a,
+        }
     ends = {name: np.quantile(row[1:], [0.1587, 0.8413]) for name, row in values.items()}
-    return Orbit(aliases=(), **{name: Estimate(row[0], min(ends[name][0], row[0]), max(ends[name][1], row[0])) for name, row in values.items()})
+    return Orbit(
+        aliases=(),
+        **{
+            name: Estimate(row[0], min(ends[name][0], row[0]), max(ends[name][1], row[0]))
+            for name, row in values.items()
+        },
+    )

@@ -6,8 +6,8 @@ import numpy as np
 
 from ..core import jackknife
 from ..core.types import Array
-from ..prepared import Prepared
 from ..estimates import Estimate
+from ..prepared import Prepared
 from .advice import JACKKNIFE_NEEDS_THREE
 from .findings import Findings
 from .recipe import Anchored, Disentangled, anchor, fit
@@ -17,13 +17,13 @@ DISAGREEMENT = 4.0  # standard deviations between the two methods' mass ratios t
 BORROWED = "The paper gives no verdict and no limit on a dark companion, so those come from the default method."
 
 
-def _parameters(fitted: Disentangled, anchored: Anchored | None) -> Array:
+def parameters_of(fitted: Disentangled, anchored: Anchored | None) -> Array:
     """ln q, the systemic velocity and ln α."""
     found = [anchored.systemic_velocity, np.log(anchored.light_ratio)] if anchored else [np.nan, np.nan]
     return np.array([np.log(fitted.simplex.mass_ratio), *found])
 
 
-def _velocities(fitted: Disentangled, anchored: Anchored | None) -> Array:
+def velocities_of(fitted: Disentangled, anchored: Anchored | None) -> Array:
     return anchored.velocities if anchored else fitted.velocities - fitted.velocities[:, :1]
 
 
@@ -35,7 +35,7 @@ def jackknife_errors(
     The refits use the banded solver, which agrees with LSMR.
     """
     simplex, solution, epochs = fitted.simplex, fitted.solution, len(prepared.used)
-    whole = _velocities(fitted, anchored)
+    whole = velocities_of(fitted, anchored)
 
     def refit(kept: Array) -> Array:
         part = prepared.subset(kept)
@@ -49,11 +49,11 @@ def jackknife_errors(
         )
         placed = anchored and anchor(part, again)
         velocities = np.full((2, epochs), np.nan)
-        velocities[:, kept] = _velocities(again, placed)
+        velocities[:, kept] = velocities_of(again, placed)
         if not placed:
             velocities += np.nanmean(whole - velocities, axis=1, keepdims=True)
         bar.update()
-        return np.append(_parameters(again, placed), velocities)
+        return np.append(parameters_of(again, placed), velocities)
 
     with progress_bar("Jackknife", epochs, progress) as bar:
         return jackknife(refit, epochs)
@@ -84,7 +84,7 @@ def paper_findings(
     if not fitted.simplex.converged:
         warnings.append("The simplex ran out of steps before it settled. The default method converges faster.")
     seen = default.verdict in ("SB2", "undetermined")
-    mass_ratio, systemic, ratio = estimates(_parameters(fitted, anchored), spread) if seen else [Estimate()] * 3
+    mass_ratio, systemic, ratio = estimates(parameters_of(fitted, anchored), spread) if seen else [Estimate()] * 3
     if default.verdict == "SB2" and _disagree(mass_ratio, default.mass_ratio):
         warnings.append(
             f"The default method finds a mass ratio of {default.mass_ratio}, far from the recipe's. The simplex has "
@@ -93,7 +93,7 @@ def paper_findings(
         )
     return replace(
         default,
-        velocities=_velocities(fitted, anchored),
+        velocities=velocities_of(fitted, anchored),
         errors=spread[3:].reshape(2, epochs),
         formal_mass_ratio=fitted.simplex.mass_ratio,
         seen=seen,

@@ -47,11 +47,20 @@ def cut(prepared: Prepared) -> list[Prepared]:
     overlap = int(min(OVERLAP / grid.pixel_velocity, length / 4))
     edges = np.linspace(0, grid.size - overlap, int(np.ceil(grid.size / length)) + 1).astype(int)
     pieces = [prepared.section(first, last + overlap) for first, last in zip(edges[:-1], edges[1:], strict=True)]
-    filled = [piece for piece in pieces if np.count_nonzero(piece.weights, axis=1).min() >= max(MIN_PIXELS, piece.grid.size / 10)]
+    filled = [
+        piece
+        for piece in pieces
+        if np.count_nonzero(piece.weights, axis=1).min() >= max(MIN_PIXELS, piece.grid.size / 10)
+    ]
 
     def merit(piece: Prepared) -> float:
         distance = abs(np.log(np.mean(piece.window) / BEST_CENTRE))
-        return 4 * has_templates(piece) + float(np.mean(piece.weights > 0)) - 2 * telluric_share(piece.wavelength) - distance
+        return (
+            4 * has_templates(piece)
+            + float(np.mean(piece.weights > 0))
+            - 2 * telluric_share(piece.wavelength)
+            - distance
+        )
 
     return sorted(filled, key=merit, reverse=True) or [prepared]
 
@@ -74,17 +83,25 @@ def fit_others(pieces: list[Prepared], main: Fit, request: Request) -> Iterator[
             for part, velocities in zip(main.model.components, main.model.velocities, strict=True)
         ]
         search = Search(prepared, replace(request, light_ratio=None))
-        model = replace(main.model, components=tuple(parts), fixed=held - {"light_ratio"}, kinship=main.model.kinship * templates)
+        model = replace(
+            main.model, components=tuple(parts), fixed=held - {"light_ratio"}, kinship=main.model.kinship * templates
+        )
         fit = search.pixels.polish(search.renoise(search.settle(model)), rounds=2)
         clean = telluric_share(prepared.wavelength) < MOSTLY_TELLURIC
-        yield Piece(prepared=search.measured(), light_ratio=_light_ratio(fit), information=velocity_information(fit) if clean else None)
+        yield Piece(
+            prepared=search.measured(),
+            light_ratio=_light_ratio(fit),
+            information=velocity_information(fit) if clean else None,
+        )
 
 
 def _light_ratio(fit: Fit) -> Estimate:
     model = fit.model
     if not (model.is_double and matches_template(fit, 1)):
         return Estimate()
-    difference = np.eye(model.vector.size)[model.index(1, AMPLITUDE)] - np.eye(model.vector.size)[model.index(0, AMPLITUDE)]
+    difference = (
+        np.eye(model.vector.size)[model.index(1, AMPLITUDE)] - np.eye(model.vector.size)[model.index(0, AMPLITUDE)]
+    )
     error = np.hypot(np.sqrt(difference @ covariance(fit) @ difference), line_depth_error(model))
     return Estimate(*np.exp(difference @ model.vector + error * np.array([0, -1, 1])))
 
@@ -95,7 +112,10 @@ def with_information(model: Model, pieces: list[Piece]) -> Model:
     if not told:
         return model
     now = model.velocities[: len(model.stars)].ravel()
-    matrices, pulls = np.array([matrix for matrix, _ in told]), np.array([vector - matrix @ now for matrix, vector in told])
+    matrices, pulls = (
+        np.array([matrix for matrix, _ in told]),
+        np.array([vector - matrix @ now for matrix, vector in told]),
+    )
 
     def gain(matrix: Array, pull: Array) -> float:
         return float(pull @ np.linalg.pinv(matrix, rcond=1e-8, hermitian=True) @ pull)
@@ -111,7 +131,10 @@ def with_information(model: Model, pieces: list[Piece]) -> Model:
 def stitch(whole: Prepared, tables: list[pd.DataFrame]) -> pd.DataFrame:
     """The pieces' spectra on one axis, each fading into the next across their overlap."""
     firsts = [round((np.log(table["wavelength"].iloc[0]) - whole.grid.start) / whole.grid.step) for table in tables]
-    first, size = min(firsts), max(start + len(table) for start, table in zip(firsts, tables, strict=True)) - min(firsts)
+    first, size = (
+        min(firsts),
+        max(start + len(table) for start, table in zip(firsts, tables, strict=True)) - min(firsts),
+    )
     names = tables[0].columns[1:]
     total, weight = np.zeros((size, len(names))), np.zeros((size, len(names)))
     for start, table in zip(firsts, tables, strict=True):
@@ -124,7 +147,9 @@ def stitch(whole: Prepared, tables: list[pd.DataFrame]) -> pd.DataFrame:
     return joined
 
 
-def with_pieces(result: Result, whole: Prepared, found: Findings, others: list[Piece], smoothing: float | None) -> Result:
+def with_pieces(
+    result: Result, whole: Prepared, found: Findings, others: list[Piece], smoothing: float | None
+) -> Result:
     """``result``, which is the main piece's, with the spectra and light ratios of all the pieces."""
     main = Piece(prepared=result.prepared, light_ratio=found.light_ratio)
     ordered = sorted([main, *others], key=lambda piece: piece.prepared.window)
@@ -137,8 +162,9 @@ def with_pieces(result: Result, whole: Prepared, found: Findings, others: list[P
 
     low, high = result.prepared.window
     note = (
-        f"The window was solved in {len(ordered)} overlapping pieces that share their velocities; pieces lists each one's "
-        f"light ratio. The verdict, light ratio, any limit on it, and the explorer are those of {low:.0f}-{high:.0f} Å."
+        f"The window was solved in {len(ordered)} overlapping pieces that share their velocities; pieces lists each "
+        "one's light ratio. The verdict, light ratio, any limit on it, and the explorer are those of "
+        f"{low:.0f}-{high:.0f} Å."
     )
     rows = [(*piece.prepared.window, *vars(piece.light_ratio).values()) for piece in ordered]
     return replace(

@@ -55,7 +55,9 @@ def prepare(
     }
     _require_two(observations, rejected)
     epochs = {index: epoch for index, epoch in epochs.items() if index not in rejected}
-    grid, resolution, notes = choose_grid(list(epochs.values()), window, resolution or observations.resolution, templates or BUNDLED)
+    grid, resolution, notes = choose_grid(
+        list(epochs.values()), window, resolution or observations.resolution, templates or BUNDLED
+    )
     if grid.size * len(epochs) > MAX_SAMPLES:
         raise InputError(
             f"{len(epochs)} epochs of {grid.size:,} pixels is over the limit of {MAX_SAMPLES:,} in all. "

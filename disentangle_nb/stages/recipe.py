@@ -8,7 +8,6 @@ import numpy as np
 from ..core import (
     SimplexFit,
     Solution,
-    continuum,
     cross_correlate,
     light_ratio,
     nelder_mead,
@@ -99,7 +98,7 @@ def anchor(prepared: Prepared, fitted: Disentangled, *, stars: Sequence[Star] | 
     rows, solution, pixels = templates(prepared, stars), fitted.solution, np.arange(prepared.grid.size)
 
     # Slow waves can pass from one spectrum to the other unnoticed, and the templates have had theirs removed.
-    levelled = [spectrum - continuum(spectrum, prepared.median_width) for spectrum in solution.spectra]
+    levelled = solution.levelled(prepared.median_width).spectra
 
     def on_grid(star: int, shift: float) -> Array:
         own = solution.origin[star] + np.arange(solution.spectra.shape[1])
@@ -117,7 +116,7 @@ def anchor(prepared: Prepared, fitted: Disentangled, *, stars: Sequence[Star] | 
     spectra = np.array([on_grid(star, shifts[star]) for star in (0, 1)])
     return Anchored(
         systemic_velocity=systemic_velocity(offsets[0], offsets[1], fitted.simplex.mass_ratio),
-        light_ratio=light_ratio(spectra[0], spectra[1], rows[best[0]], rows[best[1]]),
+        light_ratio=light_ratio(spectra, rows[best]),
         offsets=offsets,
         velocities=velocities,
         stars=(stars[best[0]], stars[best[1]]),

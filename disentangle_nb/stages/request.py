@@ -36,15 +36,22 @@ class Request:
         third, light = options.pop("third"), options.pop("variable_light")
         if isinstance(third, str) and third not in ("static", "telluric"):
             raise InputError(f"third must be 'static', 'telluric' or a velocity per epoch, not {third!r}.")
-        fields = {"third": third if third is None or isinstance(third, str) else "given", "variable_light": light is not False}
+        fields = {
+            "third": third if third is None or isinstance(third, str) else "given",
+            "variable_light": light is not False,
+        }
         if fields["third"] == "given":
             fields["third_velocities"] = _per_epoch(prepared, third, "km/s", "third", MAX_VELOCITY)[0]
         if not isinstance(light, bool):
             fields["light_b"] = _per_epoch(prepared, light, None, "variable_light", 1.0)[0]
             if fields["light_b"].min() < 0 or not 0 < np.median(fields["light_b"]) < 1:
-                raise InputError("variable_light must be B's share of the light, from 0 to 1, with both stars seen at most epochs.")
+                raise InputError(
+                    "variable_light must be B's share of the light, from 0 to 1, with both stars seen at most epochs."
+                )
         if options["velocities"] is not None:
-            options["velocities"] = _per_epoch(prepared, options["velocities"], "km/s", "velocities", MAX_VELOCITY, rows=2)
+            options["velocities"] = _per_epoch(
+                prepared, options["velocities"], "km/s", "velocities", MAX_VELOCITY, rows=2
+            )
         for name, unit, low, high in [
             ("mass_ratio", None, 1 / MAX_INVERSE_Q, 1000),
             ("light_ratio", None, 1e-3, 1e3),
@@ -89,9 +96,14 @@ class Request:
         known = {"systemic": self.systemic_velocity, "inverse_q": self.mass_ratio and 1 / self.mass_ratio}
         if self.velocities is not None and self.gives_both_velocities:
             v_a, v_b = self.velocities
-            inverse_q = known["inverse_q"] or float(np.clip(-np.cov(v_a, v_b)[0, 1] / max(np.var(v_a, ddof=1), 1e-12), 0, MAX_INVERSE_Q))
+            inverse_q = known["inverse_q"] or float(
+                np.clip(-np.cov(v_a, v_b)[0, 1] / max(np.var(v_a, ddof=1), 1e-12), 0, MAX_INVERSE_Q)
+            )
             centres = (v_b + inverse_q * v_a) / (1 + inverse_q)
-            known = {"inverse_q": inverse_q, "systemic": centres.mean() if known["systemic"] is None else known["systemic"]}
+            known = {
+                "inverse_q": inverse_q,
+                "systemic": centres.mean() if known["systemic"] is None else known["systemic"],
+            }
             # Whatever keeps the given velocities off one straight line is carried by the zero points.
             offsets = replace(Block.about_zero(v_a.size, np.inf, 1.0), values=centres - known["systemic"])
             model = replace(model.with_block(ZERO_POINTS, offsets), fixed=model.fixed | {ZERO_POINTS})
@@ -114,15 +126,21 @@ def _per_epoch(prepared: Prepared, values: Any, unit: str | None, name: str, lim
         array = array.T
     if array.ndim != 2 or array.shape[1] != count or len(array) > rows:
         pair = ", or a pair of such lists for A and B" if rows > 1 else ""
-        raise InputError(f"{name} must hold one value for each of the {count} epochs{pair}, but has the shape {array.shape}.")
+        raise InputError(
+            f"{name} must hold one value for each of the {count} epochs{pair}, but has the shape {array.shape}."
+        )
     if not np.all(np.abs(array[:, prepared.used]) <= limit):
-        raise InputError(f"{name} must be finite and no larger than {limit:g} at every epoch. Leave out epochs that lack a value.")
+        raise InputError(
+            f"{name} must be finite and no larger than {limit:g} at every epoch. Leave out epochs that lack a value."
+        )
     return array[:, prepared.used]
 
 
 def _check_times(prepared: Prepared, velocities: Array | None) -> None:
     if velocities is not None:
-        raise InputError("An orbit is fitted to the spectra, so it cannot be combined with known velocities. Give one or the other.")
+        raise InputError(
+            "An orbit is fitted to the spectra, so it cannot be combined with known velocities. Give one or the other."
+        )
     if untimed := [prepared.sources[index] for index in prepared.used if prepared.times[index] is None]:
         raise InputError(
             f"An orbit needs the time of every epoch, and {untimed[0]} has none. Read the spectra through a table of "

@@ -1,5 +1,6 @@
 """Progress bars and thread limits."""
 
+import os
 from contextlib import AbstractContextManager
 from functools import cache
 from typing import Any
@@ -12,6 +13,11 @@ def progress_bar(description: str, total: int, shown: bool) -> Any:
     from tqdm.auto import tqdm  # in a notebook this loads ipywidgets
 
     return tqdm(desc=description, total=total, disable=None if shown else True, leave=False)
+
+
+def cores() -> int:
+    """How many cores this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @cache

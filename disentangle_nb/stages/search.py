@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..core.broadening import frequencies
 from ..core.component import AMPLITUDE, LABELS, MISMATCH
 from ..core.fit import Fit, cheapest
 from ..core.model import Model
@@ -14,7 +15,7 @@ from ..core.optimise import optimise
 from ..core.pixels import Pixels
 from ..core.scans import other_places, scan_templates, third_places
 from ..prepared import Prepared
-from ..stars.bank import bank_for, fitted_star
+from ..stars.bank import bank_for
 from .request import Request
 from .starts import EARTH, first_star, line_width, narrowest, second_stars, with_third
 
@@ -53,7 +54,8 @@ class Search:
         self.pixels = self._raw = Pixels(
             flux=self.bank.pad((prepared.flux - self._levels) * good),
             weights=self.bank.pad(prepared.weights),
-            colour=slow_waves(self.bank.frequency * prepared.grid.pixel_velocity, prepared.median_width),
+            colour=slow_waves(frequencies(self.bank.grid.size, 1.0), prepared.median_width),
+            band=self.bank.frequency.size,
             step=prepared.grid.step,
         )
 
@@ -65,7 +67,9 @@ class Search:
             return self._compared(single, *self._pairs(single))
         # The best second spectrum so far may be the companion or the third one, so both readings are tried.
         double = self._pairs(single)[0]
-        single = self.renoise(self.adapt(cheapest(*(self._with_third(single, leftover) for leftover in (single, double)))))
+        single = self.renoise(
+            self.adapt(cheapest(*(self._with_third(single, leftover) for leftover in (single, double))))
+        )
         both = self._with_third(self.pixels.fill(double), double).model
         return self._compared(single, *self._pairs(self.pixels.polish(single), [both]))
 
@@ -73,7 +77,10 @@ class Search:
         starts = with_third(self.prepared, fit.model, leftover, self.request)
         fit = cheapest(*(self.pixels.polish(fit.of(start), rounds=2) for start in starts))
         for _ in range(3 * (fit.model.blocks[THIRD].values.size > 1)):
-            trial = self.pixels.polish(fit.of(replace(fit.model, third_path=third_places(fit, 2 * EARTH) - fit.model.blocks[THIRD].values)), rounds=2)
+            trial = self.pixels.polish(
+                fit.of(replace(fit.model, third_path=third_places(fit, 2 * EARTH) - fit.model.blocks[THIRD].values)),
+                rounds=2,
+            )
             if trial.cost > fit.cost - 1:
                 break
             fit = trial
@@ -100,18 +107,21 @@ class Search:
         starts = [*second_stars(self.prepared, single, self.request), *more]
         width = narrowest(self.prepared, single.model)
         fits = _distinct([single.of(start) for start in starts], width)
-        fits = _distinct([optimise(fit, steps=2, tolerance=0.5) for fit in _hopeful(fits, single, 0.7)], width)
+        fits = _distinct([optimise(fit, steps=2, tolerance=0.5) for fit in fits], width)
         fits = _distinct([optimise(fit, steps=3, tolerance=0.5) for fit in _hopeful(fits, single, 0.5)], width)
         fits = sorted(map(self._follow, _hopeful(fits, single, 0.3)[:FINALISTS]), key=lambda fit: fit.cost)
-        best = self.renoise(optimise(self.renoise(fits[0]), steps=5, tolerance=0.2))
+        start = self.renoise(fits[0])
+        best = optimise(start, steps=5, tolerance=0.2)
+        if start.cost - best.cost > RIVAL:  # the fit has moved, and the residuals with it
+            best = self.renoise(best)
         others = [self.pixels.polish(fit, rounds=1) for fit in _hopeful(fits, single, 0.05)[1:]]
         best, swaps = self._reseat(cheapest(self.pixels.polish(self.adapt(best), rounds=3), *others))
         return self._prominent_first(self.pixels.polish(best)), others + swaps
 
     def _follow(self, fit: Fit) -> Fit:
         """Take a start to its optimum, through better templates and swapped epochs."""
-        fit = self.adapt(optimise(self.pixels.fill(fit), steps=8, tolerance=0.2))
-        return self.pixels.polish(self._reseat(fit, rivals=False)[0], rounds=1)
+        fit = self.adapt(optimise(self.pixels.fill(fit), steps=8, tolerance=0.5))
+        return self.pixels.fill(self._reseat(fit, rivals=False)[0])
 
     def adapt(self, fit: Fit) -> Fit:
         """Try other library stars for each component, and render the templates anew at the fitted labels."""
@@ -126,7 +136,10 @@ class Search:
                 trial = fit.of(self.request.with_light_ratio(fit.model.with_component(star, other)))
                 fit = cheapest(fit, optimise(trial, steps=6, tolerance=0.2))
         for _ in range(4):
-            parts = [self.bank.recentred(part) if np.abs(part.values[LABELS]).max() > 0.5 else part for part in fit.model.components]
+            parts = [
+                self.bank.recentred(part) if np.abs(part.values[LABELS]).max() > 0.5 else part
+                for part in fit.model.components
+            ]
             if all(new.template is old.template for new, old in zip(parts, fit.model.components, strict=True)):
                 break
             trial = optimise(fit.of(replace(fit.model, components=tuple(parts))), steps=5, tolerance=0.2)
@@ -160,7 +173,7 @@ class Search:
 
     def _prominent_first(self, fit: Fit) -> Fit:
         """Call A the star whose lines say more about its velocity, unless the other stands still."""
-        strength = np.abs(fit.posterior.spectra) ** 2 @ (fit.data.wavenumber / self.pixels.colour)
+        strength = np.abs(fit.posterior.spectra) ** 2 @ (fit.data.wavenumber / self.pixels.colour[: self.pixels.band])
         if strength[1] > strength[0] and fit.model.inverse_q > 0.04 and not self.request.names_the_stars:
             return fit.of(fit.model.mirrored())
         return fit
@@ -176,14 +189,27 @@ class Search:
         v_a, first, lone = single.model.v_a, single.model.components[0], single.cost
         rest = single.of(replace(single.model, v_a=np.full_like(v_a, np.median(v_a)), at_rest=True))
         rest = rest if rest.cost - single.cost > DECISIVE else polish(rest, rounds=1)
-        if not decisive and np.ptp(np.subtract(*double.model.velocities[:2])) < IN_STEP * line_width(self.prepared, a.vsini):
+        if not decisive and np.ptp(np.subtract(*double.model.velocities[:2])) < IN_STEP * line_width(
+            self.prepared, a.vsini
+        ):
             lone = min(lone, polish(single.of(replace(free, v_a=v_a, inverse_q=-1.0)), rounds=rounds).cost)
 
         faint = b.with_values({AMPLITUDE: np.log(0.03 * first.amplitude), MISMATCH: 1.0})
         starts = [double.of(replace(free, inverse_q=0.0, systemic=float(double.model.velocities[1].mean())))]
-        starts += [single.of(replace(single.model.with_stars(first, faint), inverse_q=0.0, systemic=float(v_a.mean())))] * (not decisive)
-        still = cheapest(*(optimise(start, held=[INVERSE_Q], steps=8, tolerance=0.3 + 0.01 * max(start.cost - double.cost, 0)) for start in starts))
-        still = self.pixels.fill(still) if still.cost - double.cost > DECISIVE else polish(still, held=[INVERSE_Q], rounds=rounds)
+        starts += [
+            single.of(replace(single.model.with_stars(first, faint), inverse_q=0.0, systemic=float(v_a.mean())))
+        ] * (not decisive)
+        still = cheapest(
+            *(
+                optimise(start, held=[INVERSE_Q], steps=8, tolerance=0.3 + 0.03 * max(start.cost - double.cost, 0))
+                for start in starts
+            )
+        )
+        still = (
+            self.pixels.fill(still)
+            if still.cost - double.cost > DECISIVE
+            else polish(still, held=[INVERSE_Q], rounds=rounds)
+        )
         if still.cost < double.cost + RIVAL:
             others = [*others, polish(still.of(self.request.constrain(still.model)))]
 

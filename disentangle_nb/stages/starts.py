@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..core import coadd, tiravel
-from ..core.component import AMPLITUDE, MISMATCH, VSINI, Component
+from ..core.component import AMPLITUDE, MISMATCH, PRIOR_CENTRE, VSINI, Component
 from ..core.fit import Fit
 from ..core.fourier import restore
 from ..core.model import Model
@@ -56,7 +56,9 @@ def second_stars(prepared: Prepared, single: Fit, request: Request) -> list[Mode
     """Two-star starts, under the user's constraints."""
     known = None if request.mass_ratio is None else np.unique([request.mass_ratio, 1 / request.mass_ratio])
     if not request.templates:
-        return sorted(map(request.constrain, _blank_starts(prepared, single)), key=lambda start: single.of(start).cost)[: 2 * STARTS]
+        return sorted(map(request.constrain, _blank_starts(prepared, single)), key=lambda start: single.of(start).cost)[
+            : 2 * STARTS
+        ]
     starts = _template_starts(prepared, single, known)
     if request.names_the_stars and request.velocities is None:
         starts += [start.mirrored() for start in starts]  # the star that was found first may be the user's B
@@ -74,11 +76,14 @@ def _template_starts(prepared: Prepared, single: Fit, inverse_q: Array | None) -
         second = bank.component(stars[found.template], min(found.amplitude, first.amplitude))
         starts.append(replace(model.with_stars(first, second), inverse_q=found.inverse_q, systemic=found.systemic))
 
-    # One star fitted to a blend is too broad, and fitted to separated lines it is too faint.
+    # One star fitted to a blend is too broad, fitted to separated lines too faint, and either way far from its template.
+    first = first.with_values({MISMATCH: min(first.values[MISMATCH], PRIOR_CENTRE[MISMATCH])})
     total, slower = max(first.amplitude, 0.9), first.with_values({VSINI: np.log(first.vsini / 3)})
     other = bank.component(stars[candidates[0].template], 1.0)
     for *pair, share in [(slower, slower, 0.45), (slower, other, 0.25), (first, other, 0.4)]:
-        a, b = (part.with_values({AMPLITUDE: np.log(total * s)}) for part, s in zip(pair, (1 - share, share), strict=True))
+        a, b = (
+            part.with_values({AMPLITUDE: np.log(total * s)}) for part, s in zip(pair, (1 - share, share), strict=True)
+        )
         starts += _along_lines(prepared, single, model.with_stars(a, b), inverse_q)
     return starts
 
@@ -91,7 +96,8 @@ def _along_lines(prepared: Prepared, single: Fit, pair: Model, inverse_q: Array 
         inverse_q = inverse_q_grid(np.ptp(v_a) / 2 + width, width / 2)[1:]
         inverse_q = inverse_q[inverse_q < 3]
     lines = surfaces.best_lines(inverse_q, np.arange(v_a.min() - 150, v_a.max() + 150, width / 5), width / 8, 2)
-    return [replace(pair, v_a=v_a, inverse_q=slope, systemic=systemic) for slope, systemic, v_a in lines]
+    starts = [replace(pair, v_a=v_a, inverse_q=slope, systemic=systemic) for slope, systemic, v_a in lines]
+    return [start for start in starts if np.abs(start.velocities).max() < MAX_VELOCITY]
 
 
 def _blank_starts(prepared: Prepared, single: Fit) -> list[Model]:
@@ -128,4 +134,7 @@ def with_third(prepared: Prepared, model: Model, leftover: Fit, request: Request
     if known is not None:
         return [added(known, part)]
     # Nebular or interstellar lines resemble no star, and need a start that is free of templates.
-    return [added(np.full(epochs, found.systemic), part, Block.about_zero(1, MAX_VELOCITY, stride)), added(np.zeros(epochs))]
+    return [
+        added(np.full(epochs, found.systemic), part, Block.about_zero(1, MAX_VELOCITY, stride)),
+        added(np.zeros(epochs)),
+    ]

@@ -2,8 +2,20 @@
 
 from .grids import TemplateGrid
 from .isochrones import Isochrone
+from .mock_survey import simulate_survey
+from .recording import as_recorded, degrade
 from .simulation import Truth, simulate
 from .star import Star
 from .templates import spectrum
 
-__all__ = ["Isochrone", "Star", "TemplateGrid", "Truth", "simulate", "spectrum"]
+__all__ = [
+    "Isochrone",
+    "Star",
+    "TemplateGrid",
+    "Truth",
+    "as_recorded",
+    "degrade",
+    "simulate",
+    "simulate_survey",
+    "spectrum",
+]

@@ -20,8 +20,11 @@ from .templates import Spectrograph
 
 STEPS = np.array([0.04, 0.4, 0.2])  # in ln Teff, log g and [Fe/H]: over each a spectrum changes about linearly
 SPINS = (5.0, 25.0, 60.0, 130.0, 250.0)  # km/s: the v sin i that scans try
-LIBRARY_LIMIT = 1.4  # radians per resolution element of the library: above it the library is blurred, though a real star may not be
+LIBRARY_LIMIT = (
+    1.4  # radians per resolution element of the library: above it the library is blurred, though a real star may not be
+)
 NARROWEST_PIVOT = 40.0  # km/s
+FAINTEST = 0.02  # frequencies that the instrument passes more weakly than this are not fitted
 MIN_DEPTH = 0.002  # rms of the unknown narrow lines allowed to even a featureless template
 
 
@@ -33,7 +36,8 @@ class Bank:
         pad = (size - grid.size) // 2
         self.grid, self.window = grid.section(-pad, size), slice(pad, pad + grid.size)
         self.resolution, self.median_width, self.library = resolution, median_width, library
-        self.frequency = frequencies(size, grid.pixel_velocity)
+        frequency = frequencies(size, grid.pixel_velocity)[:-1]
+        self.frequency = frequency[instrument(frequency, resolution) > FAINTEST]
         self._spectrograph = Spectrograph(self.grid, resolution, medium, library)
         self._taper = taper(size, 8)
         self._lever = np.log((self.frequency + 2e-3) * max(C / resolution, NARROWEST_PIVOT))
@@ -49,8 +53,8 @@ class Bank:
         return padded
 
     def _transform(self, values: Array) -> Array:
-        rows = transform((values - values[self.window].mean()) * self._taper)
-        rows[[0, -1]] = 0
+        rows = transform((values - values[self.window].mean()) * self._taper)[: self.frequency.size]
+        rows[0] = 0
         return rows
 
     def _lines(self, star: Star) -> Array:
@@ -67,14 +71,16 @@ class Bank:
         sharp = self.frequency > limit
         if sharp.any():
             power[sharp] = np.maximum(power[sharp], power[sharp][0] * (limit / self.frequency[sharp]) ** 4)
-        power[[0, -1]] = 0
+        power[0] = 0
         return power * blur
 
     def _template(self, star: Star) -> Template:
         rows = [self.lines(star)]
         for axis in np.eye(3):
             # At the library's edge the derivative is taken toward the inside.
-            steps = [(_labels(self.library.nearest(_moved(star, sign * axis))) - _labels(star)) / STEPS for sign in (1, -1)]
+            steps = [
+                (_labels(self.library.nearest(_moved(star, sign * axis))) - _labels(star)) / STEPS for sign in (1, -1)
+            ]
             step = max(steps, key=lambda step: round(abs(step @ axis), 3)) @ axis
             rows.append((self.lines(self.library.nearest(_moved(star, step * axis))) - rows[0]) / (step or 1))
         return Template(
@@ -107,7 +113,11 @@ class Bank:
     @cached_property
     def companions(self) -> tuple[list[Star], Array]:
         """A thinner `catalogue`, enough to notice a companion."""
-        stars = [replace(star, vsini=spin) for star in self.library.dwarfs[:: 1 + (len(self.library.dwarfs) > 10)] for spin in self.spins[:4]]
+        stars = [
+            replace(star, vsini=spin)
+            for star in self.library.dwarfs[:: 1 + (len(self.library.dwarfs) > 10)]
+            for spin in self.spins[:4]
+        ]
         return stars, self.rotated(stars)
 
     def component(self, star: Star, amplitude: float) -> Component:

@@ -72,12 +72,16 @@ class TemplateGrid(Library):
             (weight * inner, model)
             for node, weight in zip(nodes, weights, strict=True)
             if weight > 1e-6
-            for inner, model in self._blend(star, [models[index] for index in np.flatnonzero(values == node)], depth + 1)
+            for inner, model in self._blend(
+                star, [models[index] for index in np.flatnonzero(values == node)], depth + 1
+            )
         ]
 
     def nearest(self, star: Star) -> Star:
         blend = self._blend(star, self._models)
-        return replace(star, **{name: round(float(sum(w * getattr(model, name) for w, model in blend)), 6) for name in LABELS})
+        return replace(
+            star, **{name: round(float(sum(w * getattr(model, name) for w, model in blend)), 6) for name in LABELS}
+        )
 
     def flux(self, star: Star, wavelength: Array) -> Array:
         wanted = np.interp(np.arange(wavelength.size + 1) - 0.5, np.arange(wavelength.size), wavelength)

@@ -13,7 +13,10 @@ from .library import load_table
 from .star import Star
 
 # Age, initial mass, log Teff, log g and log L, as PARSEC and MIST name them.
-COLUMNS = [("logAge", "Mini", "logTe", "logg", "logL"), ("log10_isochrone_age_yr", "initial_mass", "log_Teff", "log_g", "log_L")]
+COLUMNS = [
+    ("logAge", "Mini", "logTe", "logg", "logL"),
+    ("log10_isochrone_age_yr", "initial_mass", "log_Teff", "log_g", "log_L"),
+]
 SAME_AGE = 0.06  # dex
 RADIATION_CONSTANT = 1.438777e8  # hc/k in Å K
 
@@ -44,20 +47,30 @@ class Isochrone:
         """From a PARSEC (CMD) or MIST file. ``age`` in years picks one from a file of several."""
         lines = decode(content_of(Path(path)), str(path)).splitlines()
         headers = (line.lstrip("# ").split() for line in lines)
-        names, wanted = next(((words, kind) for words in headers for kind in COLUMNS if set(kind[1:]) <= set(words)), (None, None))
+        names, wanted = next(
+            ((words, kind) for words in headers for kind in COLUMNS if set(kind[1:]) <= set(words)), (None, None)
+        )
         if not (names and wanted):
-            raise InputError(f"{path} is no PARSEC or MIST isochrone: it has no header with the columns {' '.join(COLUMNS[0][1:])}.")
+            raise InputError(
+                f"{path} is no PARSEC or MIST isochrone: it has no header with the columns {' '.join(COLUMNS[0][1:])}."
+            )
         try:
             table = np.loadtxt([line for line in lines if line.split() != names], ndmin=2)
             rows = table[:, [names.index(name) for name in wanted[1:]]]
-            ages = table[:, names.index(wanted[0])] if wanted[0] in names else np.log10(table[:, names.index("isochrone_age_yr")])
+            ages = (
+                table[:, names.index(wanted[0])]
+                if wanted[0] in names
+                else np.log10(table[:, names.index("isochrone_age_yr")])
+            )
         except (ValueError, IndexError) as error:
             raise InputError(f"{path} is damaged or truncated ({str(error)[:100]}). Download it again.") from None
         if "MH" in names and np.ptp(table[:, names.index("MH")]) > 0.01:
             raise InputError(f"{path} holds several metallicities. Download a file with one.")
         nearest = ages[0] if age is None else ages[np.argmin(np.abs(ages - np.log10(age)))]
         if np.ptp(ages) if age is None else abs(nearest - np.log10(age)) > SAME_AGE:
-            raise InputError(f"{path} holds ages of {10 ** ages.min():.3g} to {10 ** ages.max():.3g} years. Give one of them as age.")
+            raise InputError(
+                f"{path} holds ages of {10 ** ages.min():.3g} to {10 ** ages.max():.3g} years. Give one of them as age."
+            )
         rows[:, 1] = 10 ** rows[:, 1]
         return cls._of(rows[ages == nearest])
 

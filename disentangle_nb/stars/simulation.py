@@ -97,7 +97,9 @@ def simulate(
         raise InputError("An orbit needs finite numbers, k_a ≥ 0 and an eccentricity from 0 to below 1.")
     grid = _grid(primary, library, window, resolution)
     centre = float(np.median(grid.wavelength))
-    star_a, star_b, mass_ratio, light_ratio = _pair(primary, isochrone, secondary, light_ratio, mass_ratio, secondary_mass, centre)
+    star_a, star_b, mass_ratio, light_ratio = _pair(
+        primary, isochrone, secondary, light_ratio, mass_ratio, secondary_mass, centre
+    )
     if vsini is not None:
         spin_a, spin_b = as_array(vsini, "km/s", "vsini") * np.ones(2)
         star_a, star_b = replace(star_a, vsini=spin_a), star_b and replace(star_b, vsini=spin_b)
@@ -151,7 +153,9 @@ def _per_epoch_snr(snr: ArrayLike, count: int) -> Array:
     return values * np.ones(count)
 
 
-def _grid(primary: str | float | Star, library: Library, window: tuple[float, float] | None, resolution: float) -> LogGrid:
+def _grid(
+    primary: str | float | Star, library: Library, window: tuple[float, float] | None, resolution: float
+) -> LogGrid:
     step = 1 / (PIXELS_PER_ELEMENT * resolution)
     if window is None:
         hot = primary.teff > 8000 if isinstance(primary, Star) else primary == "hot"
@@ -192,7 +196,9 @@ def _pair(
             )
         return primary, secondary if light_ratio else None, mass_ratio or 1.0, light_ratio
     if primary not in PRIMARIES and (isinstance(primary, str) or isochrone is None):
-        raise InputError(f"The primary must be 'cool', 'hot', a Star, or a mass together with an isochrone, not {primary!r}.")
+        raise InputError(
+            f"The primary must be 'cool', 'hot', a Star, or a mass together with an isochrone, not {primary!r}."
+        )
     mass_a, age = PRIMARIES[primary] if isinstance(primary, str) else (primary, 0.0)
     isochrone = isochrone or Isochrone.bundled(age)
     mass_b = mass_ratio * mass_a if mass_ratio else secondary_mass

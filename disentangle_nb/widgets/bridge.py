@@ -15,7 +15,7 @@ from bokeh.core.json_encoder import serialize_json
 from bokeh.document import Document
 from bokeh.protocol import Protocol
 
-BOKEH_JS = Path(bokeh.__file__).parent / "server" / "static" / "js" / "bokeh.min.js"
+from ..plots.page import BOKEH_JS
 
 
 class BokehView(anywidget.AnyWidget):

@@ -13,11 +13,14 @@ from ..stages.runtime import one_thread
 from .bridge import BokehView
 from .controls import limits
 
+IMPORTS = "import numpy as np\nimport disentangle_nb as dn\nfrom disentangle_nb import core, pipeline\n"
+STALE = "⟳ Out of date: "  # starts the status line of a result that a control has since changed
 STYLE = """<style>
 .dn-explorer .widget-readout {min-width: 52px; max-width: 62px}
 .dn-explorer .widget-label {font-size: 12px}
 .dn-explorer .widget-html-content {line-height: 1.4}
 .dn-explorer .slider-container {margin: 0 8px 0 4px; min-width: 60px}
+.dn-explorer .jupyter-widget-Collapse-header {padding: 1px 8px; font-size: 12px; font-weight: normal}
 </style>"""
 
 
@@ -34,7 +37,7 @@ class Explorer:
         self.error: Exception | None = None
         self.buttons: dict[str, Any] = {}
         self._view, self._paused = BokehView(figure), False
-        self._defaults = self.state
+        self._reacting = False
         self._status, self._code = ipywidgets.HTML(), ipywidgets.HTML()
         self._progress = ipywidgets.FloatProgress(0, max=1, layout={"width": "auto", "display": "none", "flex": "none"})
         self._buttons = ipywidgets.Box(layout={"flex_flow": "row wrap", "margin": "6px 0 0", "flex": "none"})
@@ -58,6 +61,9 @@ class Explorer:
         """The lines of public API that reproduce the figure."""
         raise NotImplementedError
 
+    def _react(self, name: str) -> None:
+        """Move any other controls that follow from the one that has just changed."""
+
     # For users
 
     @property
@@ -74,12 +80,11 @@ class Explorer:
         before = self.state
         try:
             with self._quiet():
-                for name, value in values.items():
-                    self._assign(name, value)
+                for name in sorted(values, key=lambda name: [*self.controls, name].index(name)):
+                    self._assign(name, values[name])
         except InputError:
             with self._quiet():
-                for name, value in before.items():
-                    self.controls[name].value = value
+                self._put(**before)
             raise
         self._refresh()
         if self.error:
@@ -100,7 +105,7 @@ class Explorer:
     @property
     def code(self) -> str:
         """A program that computes what is on screen."""
-        return self._program().strip()
+        return f"{IMPORTS}\n{self._program().strip()}"
 
     def close(self) -> None:
         """Free the explorer's widgets and figure."""
@@ -137,7 +142,14 @@ class Explorer:
         finally:
             self._paused = paused
 
-    def _changed(self, _: Any) -> None:
+    def _changed(self, change: Any) -> None:
+        if not self._reacting:
+            self._reacting = True
+            try:
+                with self._quiet():
+                    self._react(next(name for name, control in self.controls.items() if control is change["owner"]))
+            finally:
+                self._reacting = False
         if not self._paused:
             self._refresh()
 
@@ -192,8 +204,16 @@ class Explorer:
 
     def _put(self, **values: Any) -> None:
         """From inside a button's work: move controls as near to these values as they go."""
-        for name, value in values.items():
-            self.controls[name].value = value
+        reacting, self._reacting = self._reacting, True
+        try:
+            for name, value in values.items():
+                self.controls[name].value = value
+        finally:
+            self._reacting = reacting
+
+    def _from_plot(self, **values: Any) -> None:
+        """Move controls after a tap or a drag on the figure, and redraw."""
+        self._refresh(lambda: self._put(**values))
 
     def _settings(self, names: Collection[str]) -> tuple[Any, ...]:
         """The values of some controls, as a key for what was computed from them."""

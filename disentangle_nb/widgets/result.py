@@ -22,7 +22,7 @@ class ResultExplorer(Explorer):
     """
 
     def __init__(self, result: Result) -> None:
-        self.result, self._panels = result, FourPanels()
+        self.result, self._panels = result, FourPanels(count=len(result.solve.shares))
         fitted = result.solve
         super().__init__(
             self._panels.layout,

@@ -1,0 +1,160 @@
+"""One blind fit of one of the paper's systems, and what the figures need from it."""
+
+import warnings
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from ..core import Solution, figure_of_merit, normalise, smoothing_by_likelihood
+from ..core.types import Array, InputError
+from ..estimates import plain
+from ..observations import Observations
+from ..pipeline import anchor, disentangle, fit, guess, prepare, templates
+from ..prepared import Prepared
+from ..stages.paper_method import jackknife_errors, parameters_of
+from ..stages.runtime import one_thread
+from ..stars import degrade, simulate
+from . import stand_ins
+
+GOOD_SMOOTHING = 5.0  # the paper's "good amount", used for the spectra that it shows
+SHARP_WINDOWS = {"cool": (5160.0, 5270.0), "hot": (4400.0, 4500.0)}  # Å at R = 20,000; the paper names none
+Outcome = dict[str, Any]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cell:
+    """One fit: a "cool" or "hot" simulation, or the "Unicorn" or "Giraffe". No light ratio means the worked example."""
+
+    system: str = "cool"
+    resolution: float = 2000.0
+    k_a: float = 200.0
+    light_ratio: float | None = None
+    seed: int = 1
+    method: str = "paper"
+    jackknife: bool = False
+    spectra: str | None = None
+
+    @property
+    def noise_seed(self) -> int:
+        """A different one for each cell of a grid."""
+        return self.seed + (round(self.k_a + 1000 * self.light_ratio) if self.light_ratio else 0)
+
+    def __post_init__(self) -> None:
+        if self.method not in ("paper", "default"):
+            raise InputError(f"There is no method {self.method!r}. Choose 'paper' or 'default'.")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Data:
+    """A cell's observations, and what they are compared with: a `Truth`, or the `Literature` for real spectra."""
+
+    observations: Observations
+    prepared: Prepared
+    reference: Any
+    label: str
+
+    @property
+    def dashed(self) -> list[tuple[Array, Array]]:
+        """Each star's true spectrum, or a model with its published parameters, normalised as the data are."""
+        known, prepared = self.reference, self.prepared
+        if hasattr(known, "a") and known.wavelength.size <= prepared.grid.size + 1:
+            return [(known.wavelength, 1 + normalise(flux, prepared.median_width)) for flux in (known.a, known.b)]
+        return [(prepared.wavelength, 1 + row) for row in templates(prepared, [known.star_a, known.star_b])]
+
+    def solve(self, v_a: Any, v_b: Any, method: str, smoothing: float | None = None) -> Solution:
+        """The spectra at these velocities, as that method would solve for them."""
+        problem = self.prepared.problem(np.array(v_a), np.array(v_b), **({"order": 1} if method == "paper" else {}))  # type: ignore[arg-type]
+        if method == "paper":
+            return problem.solve(GOOD_SMOOTHING if smoothing is None else smoothing)
+        chosen, ridge = smoothing_by_likelihood(problem)
+        return problem.solve(chosen if smoothing is None else smoothing, ridge=np.minimum(ridge, 1.0))
+
+
+@lru_cache(maxsize=4)
+def data_of(cell: Cell) -> Data:
+    """Simulate or read a cell's spectra."""
+    if cell.system in stand_ins.SYSTEMS:
+        observations, truth = stand_ins.spectra_of(cell.system, spectra=cell.spectra)
+        window = stand_ins.WINDOWS[cell.resolution]
+        if cell.resolution < stand_ins.NATIVE:
+            observations = degrade(observations, cell.resolution, window=window)
+        label = f"{cell.system}, {'simulated stand-in' if truth else 'observed'}, R = {cell.resolution:,.0f}"
+        reference: Any = truth or stand_ins.literature(cell.system)
+        return Data(
+            observations=observations, prepared=prepare(observations, window=window), reference=reference, label=label
+        )
+    pair: dict[str, Any] = {"secondary_mass": 0.95} if cell.light_ratio is None else {"light_ratio": cell.light_ratio}
+    with warnings.catch_warnings(action="ignore"):  # the faintest companions are a little cooler than the library
+        observations, reference = simulate(
+            primary="hot" if cell.system == "hot" else "cool",
+            k_a=cell.k_a,
+            resolution=cell.resolution,
+            window=SHARP_WINDOWS[cell.system] if cell.resolution > 2000 else None,
+            seed=cell.noise_seed,
+            **pair,
+        )
+    label = f"Simulated, {cell.system} primary, R = {cell.resolution:,.0f}"
+    return Data(observations=observations, prepared=prepare(observations), reference=reference, label=label)
+
+
+def _by_paper(data: Data, jackknife: bool) -> Outcome:
+    """The recipe's formal answers, with no verdict. The banded solver stands in for LSMR, whose answer it shares."""
+    prepared = data.prepared
+    fitted = fit(prepared, guess(prepared).v_a, solver="banded")
+    anchored = anchor(prepared, fitted)
+    epochs, (log_q, systemic, log_ratio) = len(prepared.used), parameters_of(fitted, anchored)
+    errors = jackknife_errors(prepared, fitted, anchored) if jackknife else np.full(3 + epochs, np.nan)
+    return {
+        "velocities": anchored.velocities,
+        "found": [np.exp(log_q), systemic, np.exp(log_ratio), *anchored.velocities[0]],
+        "errors": errors[: 3 + epochs],
+        "verdict": None,
+        "limit": None,
+    }
+
+
+def _by_default(data: Data, jackknife: bool) -> Outcome:
+    result = disentangle(data.observations, window=data.prepared.window, jackknife=jackknife, progress=False)
+    q, systemic, ratio = (
+        np.array(list(vars(each).values()), dtype=float)
+        for each in (result.mass_ratio, result.systemic_velocity, result.light_ratio)
+    )
+    errors = [
+        np.log(q[2] / q[1]) / 2,
+        (systemic[2] - systemic[1]) / 2,
+        np.log(ratio[2] / ratio[1]) / 2,
+        *result.epochs["v_a_err"].dropna(),
+    ]
+    return {
+        "velocities": [result.solve.v_a, result.solve.v_b],
+        "found": [q[0], systemic[0], ratio[0], *result.solve.v_a],
+        "errors": errors,
+        "verdict": result.verdict,
+        "limit": result.light_ratio_limit,
+    }
+
+
+def run(cell: Cell) -> Outcome:
+    """Fit a cell blind. ``found``, ``errors`` and ``true`` each list q, the systemic velocity, α and A's velocities.
+
+    The errors of q and α are those of their logarithms. If the fit calls the other star A, the truth is relabelled.
+    """
+    with one_thread():
+        data = data_of(cell)
+        outcome = (_by_paper if cell.method == "paper" else _by_default)(data, cell.jackknife)
+    known, found = data.reference, np.array(outcome["found"])
+    true = np.array(
+        [known.mass_ratio, known.systemic_velocity, known.light_ratio, *getattr(known, "v_a", np.nan * found[3:])]
+    )
+    swapped = bool(
+        known.light_ratio and hasattr(known, "v_b") and np.std(found[3:] - known.v_b) < np.std(found[3:] - true[3:])
+    )
+    if swapped:
+        true = np.array([1 / true[0], true[1], 1 / true[2], *known.v_b])
+    merit = figure_of_merit((found[3:], *found[:3]), (true[3:], *true[:3])) if np.isfinite(true).all() else None
+    teff_b = known.star_b and known.star_b.teff
+    return plain(
+        outcome | {"true": true, "swapped": swapped, "fom": merit, "mass_ratio": known.mass_ratio, "teff_b": teff_b}
+    )

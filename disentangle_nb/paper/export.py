@@ -1,0 +1,161 @@
+"""The figures as files: HTML pages, their numbers as CSV, and images by way of Chromium."""
+
+import base64
+import html
+import os
+import re
+import shutil
+import subprocess
+import tempfile
+import textwrap
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from bokeh.layouts import column
+from bokeh.models import Plot
+from bokeh.plotting import figure as axes
+
+from ..core.types import InputError
+from ..io.exports import to_csv
+from ..io.writing import write_whole
+from ..plots.page import WIDTH, page
+from ..stages.runtime import cores, one_thread
+from . import FIGURES
+from .figure import Figure, options_for
+from .runner import outcomes
+
+BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
+# Once Bokeh is idle, put each layout's image in the page as text, where --dump-dom shows it.
+CAPTURE = """
+const capture = () => {
+  const views = Bokeh.index.roots;
+  if (!views.every((view) => view.is_idle)) return setTimeout(capture, 50);
+  const layer = views[0].export("FORMAT");
+  const text = "FORMAT" === "svg" ? layer.ctx.get_serialized_svg(true) : layer.canvas.toDataURL("image/png");
+  document.body.replaceChildren(Object.assign(document.createElement("pre"), {id: "image", textContent: text}));
+};
+capture();
+"""
+
+
+def describe(figure: Figure) -> str:
+    """A figure's caption, and what was left out of it, as HTML."""
+    left_out = f" <b>Left out:</b> {html.escape(figure.left_out)}" if figure.left_out else ""
+    return f"<p><b>Figure {figure.name.lstrip('0')}.</b> {html.escape(figure.caption)}{left_out}</p>"
+
+
+def _browser() -> str:
+    found = next(filter(None, map(shutil.which, BROWSERS)), None)
+    if not found:
+        raise InputError(
+            "SVG and PNG are drawn by Chromium, which is not on the PATH. Install it, or keep to --format html."
+        )
+    return found
+
+
+def image(figure: Figure, kind: str) -> bytes:
+    """A figure as "svg" or "png", under a line that says what it is and what was left out."""
+    lines = textwrap.wrap(html.unescape(re.sub("<[^>]+>", "", describe(figure))), 165)
+    caption = axes(
+        height=12 + 17 * len(lines),
+        width=WIDTH,
+        x_range=(0, 1),
+        y_range=(0, 1),
+        toolbar_location=None,
+        outline_line_color=None,
+        min_border=2,
+    )
+    caption.axis.visible = caption.grid.visible = False
+    caption.text([0], [1], ["\n".join(lines)], text_font_size="13px", text_baseline="top")
+    layout = column(figure.layout, caption, width=WIDTH)
+    for plot in layout.select({"type": Plot}):
+        plot.update(output_backend="svg" if kind == "svg" else "canvas", toolbar_location=None)
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        source = Path(folder, "figure.html")
+        source.write_bytes(page("", [layout], script=CAPTURE.replace("FORMAT", kind)))
+        flags = [
+            "--headless",
+            "--disable-gpu",
+            "--no-first-run",
+            "--disable-background-networking",
+            "--disable-component-update",
+            "--disable-sync",
+            "--disable-quic",
+        ]
+        flags += ["--no-sandbox"] * (
+            hasattr(os, "geteuid") and os.geteuid() == 0
+        )  # Chromium will not start as root without it
+        flags += [
+            f"--user-data-dir={folder}",
+            f"--window-size={WIDTH + 100},1400",
+            "--virtual-time-budget=20000",
+            "--dump-dom",
+        ]
+        done = subprocess.run([_browser(), *flags, source.as_uri()], capture_output=True, encoding="utf-8", timeout=180)
+    found = re.search(r'<body><pre id="image">(.*?)</pre>', done.stdout, re.S)
+    if not found:
+        raise InputError(
+            f"Chromium did not draw figure {figure.name}: {done.stderr.strip()[-200:]} Use the HTML page's save button."
+        )
+    text = html.unescape(found[1])
+    return text.encode() if kind == "svg" else base64.b64decode(text.partition(",")[2])
+
+
+def write_figures(
+    out: str,
+    only: Sequence[str] | None,
+    methods: Sequence[Any],
+    detail: Any,
+    kind: str,
+    spectra: str | None,
+    workers: int | None,
+) -> Path:
+    """Write the figures and their index to the folder ``out``, whose cache lets a repeat resume. Returns the index."""
+    names = [name.upper().zfill(2) for name in only] if only else list(FIGURES)
+    if unknown := set(names) - set(FIGURES):
+        raise InputError(f"There is no figure {', '.join(sorted(unknown))}. Choose from 1 to 14 and B1 to B6.")
+    if workers is not None and workers < 1:
+        raise InputError("The number of workers must be 1 or more.")
+    if kind != "html":
+        _browser()
+    folder = Path(out)
+    (folder / "cache").mkdir(parents=True, exist_ok=True)
+    cells = [
+        cell
+        for name in names
+        for method in methods
+        for cell in FIGURES[name].cells(options_for(method, detail, spectra))
+    ]
+    outcomes(sorted(cells, key=lambda cell: -cell.resolution), workers=workers or cores(), cache=folder / "cache")
+    with one_thread():
+        for name in names:
+            figures = {method: FIGURES[name](method=method, detail=detail, spectra=spectra) for method in methods}
+            parts = [part for figure in figures.values() for part in (describe(figure), figure.layout)]
+            numbers = pd.concat(
+                figure.data.assign(method=method, simulated=figure.simulated) for method, figure in figures.items()
+            )
+            files = {
+                "html": page(f"Figure {name.lstrip('0')}", [*parts, '<p><a href="index.html">All figures</a></p>']),
+                "csv": to_csv(numbers),
+            }
+            for ending, content in files.items():
+                write_whole(folder / f"figure_{name}.{ending}", content, overwrite=True)
+            for method in methods if kind != "html" else ():
+                suffix = f"_{method}" * (method != methods[0])
+                write_whole(folder / f"figure_{name}{suffix}.{kind}", image(figures[method], kind), overwrite=True)
+    links = "".join(
+        f'<li><a href="figure_{name}.html">Figure {name.lstrip("0")}</a>: {html.escape(recipe.title)} <a href="figure_{name}.csv">Numbers</a></li>'
+        for name, recipe in FIGURES.items()
+        if (folder / f"figure_{name}.html").exists()
+    )
+    about = (
+        "<p>After Seeburger et al. (2024). All spectra are simulated unless a figure says that they are observed.</p>"
+    )
+    write_whole(
+        folder / "index.html",
+        page("The paper's figures, computed afresh", [about, f"<ul>{links}</ul>"]),
+        overwrite=True,
+    )
+    return folder / "index.html"

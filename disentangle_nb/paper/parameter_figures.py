@@ -1,0 +1,138 @@
+"""The figures that show parameters: 5, 6, 7, 9, 11, 12 and B1 to B4."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..plots.chart import ACCENT, STAR_B, Chart, beside, stack
+from ..plots.parameters import GridChart, ParameterChart
+from .experiments import Cell, Outcome, data_of
+from .figure import Options
+
+AMPLITUDES = (50.0, 100.0, 150.0, 200.0, 250.0)
+LOG_RATIOS, LINEAR_RATIOS = (0.01, 0.032, 0.1, 0.32, 1.0), (0.1, 0.3, 0.5, 0.7, 0.9)
+EVERY = {"full": 1, "quick": 2, "glance": 4}  # of the grids' rows and columns
+DRAWS = {"full": 12, "quick": 6, "glance": 3}
+NAMES = ("mass_ratio", "systemic_velocity", "light_ratio")
+KEY = "Numbers are A's velocities at each epoch, v the systemic velocity; cyan marks the best agreement and pink the worst."
+
+
+def table_of(cells: list[Cell], outcomes: list[Outcome]) -> pd.DataFrame:
+    """A row per fit and parameter. The errors of the two ratios are those of their natural logarithms."""
+    rows = []
+    for cell, outcome in zip(cells, outcomes, strict=True):
+        about = {
+            "system": cell.system,
+            "resolution": cell.resolution,
+            "k_a": cell.k_a,
+            "input_light_ratio": cell.light_ratio,
+            "seed": cell.seed,
+        }
+        names = [*NAMES, *(f"v_a_{epoch}" for epoch in range(len(outcome["found"]) - 3))]
+        for name, *values in zip(names, outcome["true"], outcome["found"], outcome["errors"], strict=False):
+            rows.append(
+                about
+                | {"verdict": outcome["verdict"], "fom": outcome["fom"], "parameter": name}
+                | dict(zip(("true", "found", "error"), values, strict=True))
+            )
+    return pd.DataFrame(rows)
+
+
+def one_system(options: Options, cells: list[Cell], outcomes: list[Outcome]) -> dict[str, Any]:
+    """Figures 5, 11, 12, B3 and B4."""
+    data, outcome = data_of(cells[0]), outcomes[0]
+    chart = ParameterChart("True" if hasattr(data.reference, "a") else "Literature")
+    chart.show_outcome(outcome, data.label)
+    found = ", ".join(
+        f"{symbol} = {'unknown' if value is None else format(value, '.3g')}"
+        for symbol, value in zip("qvα", outcome["found"], strict=False)
+    )
+    verdict = f" The verdict is {outcome['verdict']}." if outcome["verdict"] else ""
+    return {
+        "layout": chart.figure,
+        "data": table_of(cells, outcomes),
+        "caption": f"{data.label}: {found}.{verdict} {KEY}",
+    }
+
+
+def grid_cells(
+    options: Options, resolution: float, ratios: tuple[float, ...], systems: tuple[str, ...] = ("cool", "hot")
+) -> list[Cell]:
+    """The cells of a figure of merit's grids, in the order that `GridChart` takes."""
+    every = EVERY[options.detail]
+    return [
+        options.cell(
+            system=system, resolution=resolution, k_a=k_a, light_ratio=ratio, jackknife=options.detail == "full"
+        )
+        for system in systems
+        for k_a in AMPLITUDES[::every]
+        for ratio in ratios[::every]
+    ]
+
+
+def show_grid(chart: GridChart, cells: list[Cell], outcomes: list[Outcome]) -> None:
+    """Draw one primary's cells."""
+    amplitudes, ratios = (list(dict.fromkeys(getattr(cell, name) for cell in cells)) for name in ("k_a", "light_ratio"))
+    mass = {"cool": 1.1, "hot": 3}[cells[0].system]
+    chart.show_grid(amplitudes, ratios, outcomes, f"Simulated, {mass} M☉ primary, R = {cells[0].resolution:,.0f}")
+
+
+def grids(options: Options, cells: list[Cell], outcomes: list[Outcome]) -> dict[str, Any]:
+    """Figures 6, 7, B1 and B2."""
+    charts, half = [GridChart(width=None), GridChart(width=None)], len(cells) // 2
+    for chart, part in zip(charts, (slice(half), slice(half, None)), strict=True):
+        show_grid(chart, cells[part], outcomes[part])
+    sizes = "all symbols have one size" if options.method == "paper" else "symbol sizes show the likelihood's errors"
+    return {
+        "layout": beside(*charts),
+        "data": table_of(cells, outcomes),
+        "caption": f"Simulated. Lighter cells are better. Each plots found against true, and larger symbols have larger errors. {KEY}",
+        "left_out": f"Only {half} of each grid's 25 cells are computed, and there is no jackknife: {sizes}."
+        * (options.detail != "full"),
+    }
+
+
+def dark_cells(options: Options) -> list[Cell]:
+    """One dark-companion binary under several draws of the noise; the first has errors."""
+    return [
+        options.cell(light_ratio=0.0, seed=seed, jackknife=seed == 1 and options.detail != "glance")
+        for seed in range(1, DRAWS[options.detail] + 1)
+    ]
+
+
+def dark(options: Options, cells: list[Cell], outcomes: list[Outcome]) -> dict[str, Any]:
+    """Figure 9."""
+    first, left, panels = outcomes[0], ParameterChart(height=480), []
+    left.show_outcome(first | {"true": [None] * 3 + first["true"][3:]}, "Simulated, with a dark companion")
+    draws = np.arange(1, len(outcomes) + 1)
+    for index, label in enumerate(("q", "Systemic (km/s)", "α")):
+        found = np.array(
+            [each["limit"] if index == 2 and each["verdict"] else each["found"][index] for each in outcomes],
+            dtype=float,
+        )
+        title = (
+            "Unknown in every draw"
+            if np.isnan(found).all()
+            else "95% upper limits"
+            if index == 2 and first["verdict"]
+            else ""
+        )
+        chart = Chart(
+            "Noise draw" if index == 2 else None, label, height=147 + 39 * (index == 2), title=title, tools="save"
+        ).band("band", ACCENT, 0.35)
+        chart.points("found", STAR_B).truth(label="").show(
+            found=(draws, found), truth=(draws[[0, -1]], [first["true"][index]] * 2)
+        )
+        if first["errors"][index] is not None:
+            step = first["errors"][index] * np.array([-1, 1])
+            low, high = found[0] + step if index == 1 else found[0] * np.exp(step)
+            chart.show(band=(draws[[0, -1]], [low] * 2, [high] * 2))
+        panels.append(chart)
+    return {
+        "layout": beside(left, stack(*panels)),
+        "data": table_of(cells, outcomes),
+        "caption": "Simulated. Left, A's velocities. Right, the formal parameters, with the input dashed and any 1σ range of the first draw in orange.",
+        "left_out": f"Only {len(cells)} of {DRAWS['full']} noise draws are computed{', with no jackknife' * (options.detail == 'glance')}."
+        * (options.detail != "full"),
+    }

@@ -1,0 +1,145 @@
+"""The figures that show spectra: 3, 4, 8, 10, 13, 14, B5 and B6."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..core import Solution
+from ..plots.chart import MODEL, STAR_A, STAR_C, WAVELENGTH, Chart, beside, fixed, stack
+from ..plots.spectra import FourPanels, component, first_view, observed
+from .experiments import Cell, Data, Outcome, data_of
+from .figure import Options
+
+SMOOTHINGS = (0, 5, 500)
+
+
+def _shares(ratio: float | None) -> tuple[float, float]:
+    return (1 / (1 + ratio), ratio / (1 + ratio)) if ratio else (1.0, 1.0)
+
+
+def _curves(curves: dict[str, tuple[Any, Any]]) -> pd.DataFrame:
+    return pd.concat(pd.DataFrame({"curve": name, "wavelength": x, "flux": y}) for name, (x, y) in curves.items())
+
+
+def _levelled(data: Data, solution: Solution) -> Solution:
+    return solution.levelled(data.prepared.median_width)
+
+
+def show_system(
+    panels: FourPanels, data: Data, solution: Solution, ratio: float | None, *, swapped: bool = False
+) -> pd.DataFrame:
+    """Draw the epoch at which the stars are furthest apart, and return the curves."""
+    prepared, row = data.prepared, int(np.abs(np.subtract(*solution.problem.shifts)).argmax())
+    shares, dashed = _shares(ratio), data.dashed[:: -1 if swapped else 1]
+    panels.show(prepared, solution, row, shares, f"{data.label}: epoch {row}, and each star at rest")
+    panels.stars.show(prepared, _levelled(data, solution), shares)
+    panels.stars.show_dashed(dashed)
+    panels.frame(prepared)
+    curves = {"observed": observed(prepared, row), "model": (prepared.wavelength, 1 + solution.model[row])}
+    curves |= {
+        name: component(prepared, _levelled(data, solution), star, shares[star]) for star, name in enumerate("AB")
+    }
+    return _curves(curves | {"A, dashed": dashed[0], "B, dashed": dashed[1]})
+
+
+def known_velocities(options: Options, *_: Any) -> dict[str, Any]:
+    """Figure 3."""
+    data, panels = data_of(options.cell()), FourPanels(height=600, dashed="truth")
+    truth = data.reference
+    table = show_system(panels, data, data.solve(truth.v_a, truth.v_b, options.method), truth.light_ratio)
+    return {
+        "layout": panels.layout,
+        "data": table,
+        "caption": "Simulated stars of 1.1 and 0.95 M☉, K = 200 km/s, R = 2,000 and S/N 30, solved at the true velocities.",
+    }
+
+
+def smoothings(options: Options, *_: Any) -> dict[str, Any]:
+    """Figure 4."""
+    data, charts, curves = data_of(options.cell()), list[Chart](), {}
+    truth = data.reference
+    for smoothing in SMOOTHINGS:
+        solution, last = data.solve(truth.v_a, truth.v_b, options.method, smoothing), smoothing == SMOOTHINGS[-1]
+        shared: dict[str, Any] = {"follow": charts[0]} if charts else {"x_range": fixed()}
+        chart = Chart(
+            WAVELENGTH if last else None,
+            "Star A",
+            height=170 + 40 * last,
+            title=f"{data.label}: γ = {smoothing}",
+            **shared,
+        )
+        curves[f"smoothing {smoothing}"] = component(
+            data.prepared, _levelled(data, solution), 0, _shares(truth.light_ratio)[0]
+        )
+        chart.line("flux", STAR_A).truth(label="").show(flux=curves[f"smoothing {smoothing}"], truth=data.dashed[0])
+        charts.append(chart)
+    charts[0].frame(x=first_view(data.prepared, 300))
+    return {
+        "layout": stack(*charts),
+        "data": _curves(curves | {"truth": data.dashed[0]}),
+        "caption": "The simulated truth is dashed.",
+    }
+
+
+def fitted_system(options: Options, cells: list[Cell], outcomes: list[Outcome]) -> dict[str, Any]:
+    """Figures 10, 13, 14, B5 and B6."""
+    data, outcome, dark = data_of(cells[0]), outcomes[0], cells[0].light_ratio == 0
+    dashed = "truth" if hasattr(data.reference, "a") else "model with the published parameters"
+    panels, ratio = FourPanels(height=600, dashed=dashed), None if dark else outcome["found"][2]
+    table = show_system(
+        panels, data, data.solve(*outcome["velocities"], options.method), ratio, swapped=outcome["swapped"]
+    )
+    scale = f"scaled by the fitted α = {ratio:.2g}" if ratio else "in units of the total continuum"
+    return {
+        "layout": panels.layout,
+        "data": table,
+        "caption": f"{data.label}. Solved at the fitted velocities, and {scale}.",
+    }
+
+
+def true_and_fitted(options: Options, cells: list[Cell], outcomes: list[Outcome]) -> dict[str, Any]:
+    """Figure 8."""
+    columns: dict[str, list[Chart]] = {"cool": [], "hot": []}
+    curves = {}
+    for cell, outcome in zip(cells, outcomes, strict=True):
+        data, charts, order = data_of(cell), columns[cell.system], -1 if outcome["swapped"] else 1
+        truth, ratio = data.reference, outcome["found"][2]
+        ideal = _levelled(data, data.solve(truth.v_a, truth.v_b, options.method))
+        blind = _levelled(data, data.solve(*outcome["velocities"][::order], options.method))
+        for star, name in enumerate("AB"):
+            last, title = (
+                star == 1 and cell.light_ratio == cells[-1].light_ratio,
+                f"Simulated, {cell.system}: α = {truth.light_ratio:g}, q = {truth.mass_ratio:.2f}, B at "
+                f"{truth.star_b.teff:,.0f} K",
+            )
+            shared: dict[str, Any] = {"follow": charts[0]} if charts else {"x_range": fixed()}
+            chart = Chart(
+                WAVELENGTH if last else None,
+                f"Star {name}",
+                height=105 + 40 * last + 22 * (not star) + 20 * (not charts),
+                title=title * (not star),
+                background_fill_color=("white", "#F0F0F0")[star],
+                **shared,
+            )
+            chart.line("true", MODEL, "true parameters" * (not charts)).line(
+                "fitted", STAR_C, "fitted parameters" * (not charts)
+            ).truth(label="truth" * (not charts))
+            drawn = {
+                "true": component(data.prepared, ideal, star, _shares(truth.light_ratio)[star]),
+                "fitted": component(data.prepared, blind, star, _shares(ratio and ratio**order)[star]),
+                "truth": data.dashed[star],
+            }
+            chart.show(**drawn)
+            curves |= {
+                f"{cell.system}, light ratio {cell.light_ratio:g}, {name}, {kind}": curve
+                for kind, curve in drawn.items()
+            }
+            charts.append(chart)
+    columns["cool"][0].frame(x=(5120, 5340))
+    columns["hot"][0].frame(x=(4050, 4550))
+    return {
+        "layout": beside(*(stack(*charts) for charts in columns.values())),
+        "data": _curves(curves),
+        "caption": "K = 200 km/s and R = 2,000. Each solution is scaled by its own light ratio; where the fit has none, it is left in units of the total continuum.",
+    }

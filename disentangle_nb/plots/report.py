@@ -1,0 +1,101 @@
+"""A result as plots, and as one HTML page."""
+
+from os import PathLike
+from typing import Any
+
+import numpy as np
+
+from .. import summary
+from ..io.writing import write_whole
+from ..result import Result
+from .chart import MODEL, STAR_A, STAR_B, STAR_C, VELOCITY, Chart, beside, cells, snug, stack
+from .page import page
+from .spectra import FourPanels, StarPanels, simulated_label
+
+
+class ResultSpectra(StarPanels):
+    """The disentangled spectra in their error bands."""
+
+    def __init__(self, height: int, count: int = 2) -> None:
+        super().__init__(height, count=count)
+        for chart, colour in zip(self.charts, (STAR_A, STAR_B, STAR_C), strict=False):
+            chart.band("band", colour)
+
+    def show_result(self, result: Result, title: str = "At rest, with 1σ errors") -> None:
+        """Draw the whole window."""
+        wavelength = result.spectra["wavelength"].to_numpy()
+        for chart, star in zip(self.charts, "abc", strict=False):
+            flux, error = (result.spectra[column].to_numpy() for column in (star, f"{star}_err"))
+            known = np.isfinite(flux)
+            chart.show(flux=(wavelength, flux), band=(wavelength[known], (flux - error)[known], (flux + error)[known]))
+        self.top.frame(x=(wavelength[0], wavelength[-1]))
+        self.top.retitle(simulated_label(result.prepared, title))
+
+
+def _velocities(result: Result) -> Chart:
+    epochs, orbit = result.epochs, result.orbit
+    x, label = epochs.index.to_numpy(dtype=float), "Epoch"
+    if orbit and orbit.period.value and orbit.t0.value is not None:
+        x, label = ((epochs["time"].to_numpy() - orbit.t0.value) / orbit.period.value) % 1, "Phase from periastron"
+    chart = Chart(label, VELOCITY, height=280, title=simulated_label(result.prepared, "Velocities"))
+    for star, (name, colour) in enumerate((("v_a", STAR_A), ("v_b", STAR_B))):
+        velocity, error = epochs[name].to_numpy(), epochs[f"{name}_err"].to_numpy()
+        chart.points(name, colour, f"star {name[-1].upper()}").bars(f"{name} errors", colour)
+        chart.show(**{name: (x, velocity), f"{name} errors": (x, velocity - error, velocity + error)})
+        if orbit and orbit.period.value and orbit.t0.value is not None:
+            phases = np.linspace(0, 1, 300)
+            chart.line(f"{name} orbit", colour).show(
+                **{f"{name} orbit": (phases, orbit.velocities(orbit.t0.value + phases * orbit.period.value)[star])}
+            )
+    return chart
+
+
+def _evidence(result: Result) -> list[Chart]:
+    """The profile in q where there is a companion, or the limits on one where there is none."""
+    if len(profile := result.mass_ratio_profile) > 1:
+        chart = (
+            Chart("Mass ratio q", "Δχ²", height=280, title="Profile of the likelihood")
+            .line("line", MODEL)
+            .points("points", MODEL)
+        )
+        chart.show(line=tuple(profile.to_numpy().T), points=tuple(profile.to_numpy().T))
+        return [chart.rule("one sigma", at=1, vertical=False)]
+    if result.light_ratio_limits.empty:
+        return []
+    return [limit_map(result, height=280, title="95% upper limit on the light ratio")]
+
+
+def limit_map(result: Result, *, height: int, title: str) -> Chart:
+    """The limits over Teff and v sin i. Cell (i, j) lies at those coordinates."""
+    table = result.light_ratio_limits.pivot_table("limit", "vsini", "teff")
+    chart = Chart(
+        "Companion's Teff (1000 K)",
+        "Its v sin i (km/s)",
+        height=height,
+        title=simulated_label(result.prepared, title),
+        **snug(),
+    )
+    chart.heat_map("limits", "α", log=True).show(limits=cells(range(table.shape[1]), range(len(table)), table))
+    chart.name_ticks("x", {index: f"{teff / 1000:.3g}" for index, teff in enumerate(table.columns)})
+    return chart.name_ticks("y", {index: f"{vsini:g}" for index, vsini in enumerate(table.index)})
+
+
+def report(result: Result) -> bytes:
+    """The content of the HTML page."""
+    solve, prepared = result.solve, result.prepared
+    spectra, epoch = ResultSpectra(150, len(solve.shares)), FourPanels()
+    spectra.show_result(result)
+    solution = solve.problem(prepared).solve(solve.smoothing, ridge=solve.ridge)
+    epoch.show(prepared, solution, int(np.abs(solve.v_a - solve.v_b).argmax()), solve.shares)
+    epoch.top.retitle(simulated_label(prepared, "The epoch at which the stars are furthest apart"))
+    epoch.frame(prepared)
+    plots: Any = stack(*spectra.charts, beside(_velocities(result), *_evidence(result)), epoch.top, epoch.residual)
+    return page(
+        f"Disentangling of {prepared.sources[0]} and {len(prepared.sources) - 1} more",
+        [summary.as_html(result.to_dict()), plots],
+    )
+
+
+def save_report(result: Result, path: str | PathLike[str], *, overwrite: bool) -> None:
+    """See `Result.save_report`."""
+    write_whole(path, report(result), overwrite=overwrite)

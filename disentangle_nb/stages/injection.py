@@ -1,0 +1,29 @@
+"""Putting a known star into data, to see whether it would be found."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..core.matrices import Stencil
+from ..core.types import Array
+from ..prepared import ORDER, Prepared
+from ..stars import Star
+from ..stars.bank import library_of
+from ..stars.templates import spectrograph
+
+
+def moving_template(prepared: Prepared, star: Star, velocities: Array) -> Array:
+    """A star's normalised lines at each epoch's velocity (km/s), shaped like the data."""
+    stencil = Stencil.of(prepared.grid.shift(velocities)[None], prepared.grid.size, ORDER)
+    wider = prepared.grid.section(int(stencil.origin[0]), stencil.size)
+    camera = spectrograph(wider, prepared.resolution, prepared.medium, library_of(prepared))
+    return stencil.shifted(camera.template(star, prepared.median_width)[None])[0]
+
+
+def inject(prepared: Prepared, star: Star, velocities: Array, light_ratio: float) -> Prepared:
+    """The data with a model companion added, at ``light_ratio`` times their light. The noise stays as it is."""
+    flux = (prepared.flux + light_ratio * moving_template(prepared, star, np.asarray(velocities))) / (1 + light_ratio)
+    weights = prepared.weights * (1 + light_ratio) ** 2
+    return replace(
+        prepared, flux=flux * (weights > 0), weights=weights, simulated=prepared.simulated or light_ratio > 0
+    )
