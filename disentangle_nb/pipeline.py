@@ -122,13 +122,9 @@ def disentangle(
         raise InputError(f"The smoothing must be 0 or more, not {smoothing!r}.")
     teff, vsini = check_priors(companion_teff, companion_vsini)
     jackknife = method == "paper" if jackknife is None else jackknife
-    library = (
-        None
-        if isinstance(templates, bool)
-        else templates
-        if isinstance(templates, TemplateGrid)
-        else TemplateGrid.read(templates)
-    )
+    library = templates if isinstance(templates, TemplateGrid) else None
+    if not isinstance(templates, bool | TemplateGrid):
+        library = TemplateGrid.read(templates)
 
     with one_thread():
         whole = prepare(

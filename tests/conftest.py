@@ -1,4 +1,5 @@
 import os
+import socket
 from pathlib import Path
 
 import pytest
@@ -11,6 +12,17 @@ from disentangle_nb.stages.runtime import one_thread
 @pytest.fixture(scope="session", autouse=True)
 def _single_threaded():
     with one_thread():
+        yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _no_downloads(tmp_path_factory):
+    """Data sets come from a loopback port on which nothing listens, here and in every notebook's kernel."""
+    with socket.socket() as closed, pytest.MonkeyPatch.context() as patch:
+        closed.bind(("127.0.0.1", 0))
+        patch.setenv("DISENTANGLE_NB_MIRROR", f"http://127.0.0.1:{closed.getsockname()[1]}")
+        patch.setenv("DISENTANGLE_NB_CACHE", str(tmp_path_factory.mktemp("downloads")))
+        patch.setenv("no_proxy", "127.0.0.1")
         yield
 
 

@@ -1,3 +1,5 @@
+import re
+
 import ipywidgets
 import numpy as np
 import pytest
@@ -41,7 +43,11 @@ def plotted(explorer):
 def filled(explorer):
     """The sources that hold something finite to draw."""
     sources = explorer.figure.select({"type": ColumnDataSource})
-    return {s for s in sources if all(len(c) and (not isinstance(c, np.ndarray) or np.isfinite(c).any()) for c in s.data.values())}
+    return {
+        s
+        for s in sources
+        if all(len(c) and (not isinstance(c, np.ndarray) or np.isfinite(c).any()) for c in s.data.values())
+    }
 
 
 def values_of(control, rng):
@@ -57,11 +63,13 @@ def values_of(control, rng):
 
 def test_no_position_of_the_controls_fails_or_blanks_a_plot(explorer):
     rng, start, drawn = np.random.default_rng(0), explorer.state, filled(explorer)
-    drawn = {source for source in drawn if source.name not in ("candidates", "rows", "spikes")}
+    drawn = {source for source in drawn if source.name not in ("candidates", "rows", "spikes", "key")}
     assert drawn
     states = [{name: value} for name, control in explorer.controls.items() for value in values_of(control, rng)[:2]]
     for pick in (0, 1, 2, 2, 2):
-        states.append({name: values[pick] for name, control in explorer.controls.items() if (values := values_of(control, rng))})
+        states.append(
+            {name: values[pick] for name, control in explorer.controls.items() if (values := values_of(control, rng))}
+        )
     for state in states:
         explorer.state = start | state
         assert explorer.status
@@ -71,7 +79,8 @@ def test_no_position_of_the_controls_fails_or_blanks_a_plot(explorer):
 
 def test_state_can_be_read_set_and_reset(explorer):
     start, before = explorer.state, str(plotted(explorer))
-    name, control = next((name, control) for name, control in reversed(explorer.controls.items()) if limits(control))
+    sliders = [pair for pair in explorer.controls.items() if limits(pair[1]) and pair[0] != "threshold"]
+    name, control = sliders[-1]
     other = next(end for end in limits(control) if not np.isclose(end, control.value))
     control.value = other  # as the browser does
     assert explorer.error is None
@@ -96,23 +105,34 @@ def test_every_button_works_and_the_code_runs(explorer, result):
 @pytest.mark.parametrize("name", sorted(set(NAMES) - OWN_SOURCE))
 def test_explorers_open_on_observations_with_no_truth(name):
     dark = name in ("FadeExplorer", "ScatterExplorer", "LimitExplorer")
-    simulated = dn.simulate(light_ratio=0 if dark else 0.3, k_a=90, resolution=5000, window=(5100, 5300), period=3.0, seed=7)[0]
-    obs = dn.Observations.from_arrays([e.wavelength for e in simulated], [e.flux for e in simulated], time=[e.time for e in simulated], resolution=5000)
+    simulated = dn.simulate(
+        light_ratio=0 if dark else 0.3, k_a=90, resolution=5000, window=(5100, 5300), period=3.0, seed=7
+    )[0]
+    obs = dn.Observations.from_arrays(
+        [e.wavelength for e in simulated],
+        [e.flux for e in simulated],
+        time=[e.time for e in simulated],
+        resolution=5000,
+    )
     explorer = getattr(widgets, name)(obs)
     assert filled(explorer)
-    assert "tru" not in explorer.status
+    assert not re.search("true|truth", explorer.status)
     exec(explorer.code, {"obs": obs})
     explorer.close()
 
 
-@pytest.mark.parametrize("name", ["SmoothingExplorer", "VelocityExplorer", "ThirdLightExplorer", "AmplitudeExplorer", "FadeExplorer"])
+@pytest.mark.parametrize(
+    "name", ["SmoothingExplorer", "VelocityExplorer", "ThirdLightExplorer", "AmplitudeExplorer", "FadeExplorer"]
+)
 def test_the_code_reproduces_the_spectra_on_screen(name):
     explorer, names = getattr(widgets, name)(), {}
     exec(explorer.code, names)
     solution, prepared = names["solution"], names["prepared"]
     solution = solution.levelled(prepared.median_width) if name == "SmoothingExplorer" else solution
     curves = [data["y"] for label, data in plotted(explorer) if label in ("flux", "model") and len(data["y"])]
-    wanted = solution.model[0] if name == "VelocityExplorer" else np.where(solution.seen[0], solution.spectra[0], np.nan)
+    wanted = (
+        solution.model[0] if name == "VelocityExplorer" else np.where(solution.seen[0], solution.spectra[0], np.nan)
+    )
     matches = [np.corrcoef(curve[20:-20], wanted[20:-20])[0, 1] for curve in curves if curve.size == wanted.size]
     assert max(matches) > 0.9999
 

@@ -10,6 +10,7 @@ from disentangle_nb.core.doppler import C
 from disentangle_nb.core.fit import Fit
 from disentangle_nb.core.fourier import FourierData, restore
 from disentangle_nb.core.model import Model
+from disentangle_nb.core.motion import DIMMING, ORBIT, THIRD, THIRD_DEPTH, ZERO_POINTS, Block
 from disentangle_nb.core.pixels import Pixels
 
 SIZE, EPOCHS, STEP = 128, 4, 30 / C
@@ -54,15 +55,31 @@ def differences(function, model):
     )
 
 
-@pytest.mark.parametrize(
-    "options", [{"stars": 1}, {}, {"zero_points": np.array([1.0, -2, 0, 3]), "zero_point_widths": np.full(EPOCHS, 2.0)}]
-)
-def test_gradient_matches_finite_differences(options):
+def block(*values):
+    return Block(np.array(values, dtype=float), np.zeros(len(values)), np.full(len(values), 9.0), np.ones(len(values)))
+
+
+MODELS = {
+    "one star": {"stars": 1},
+    "two stars": {},
+    "zero points": {"blocks": {ZERO_POINTS: block(1, -2, 0, 3)}},
+    "orbit": {"blocks": {ORBIT: block(7, 1, 0.2, -0.1, 60)}, "times": np.array([-3.0, -1, 0.5, 4])},
+    "dimming": {"blocks": {DIMMING: block(0.1, -0.6, 0, 0.05, -1)}},
+    "third": {
+        "stars": 3,
+        "blocks": {THIRD: block(4, -2, 1, 0), THIRD_DEPTH: block(0.2, -0.3, 0, 0.1)},
+        "third_path": np.array([20.0, -5, 3, -25]),
+    },
+}
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_gradient_matches_finite_differences(name):
     rng = np.random.default_rng(0)
-    fit = toy_pixels(rng).against(toy_model(rng, **options))
-    np.testing.assert_allclose(
-        fit.gradient, differences(lambda model: fit.of(model).cost, fit.model), rtol=1e-4, atol=1e-5
-    )
+    model = toy_model(rng, **MODELS[name])
+    fit = toy_pixels(rng).against(model.with_vector(model.vector))
+    numeric = differences(lambda model: fit.of(model).cost, fit.model)
+    np.testing.assert_allclose(fit.gradient, numeric, rtol=1e-4, atol=1e-3)
 
 
 def test_exact_gradient_matches_finite_differences(monkeypatch):

@@ -19,3 +19,37 @@ def test_observed_binaries_are_recovered_blind(outside_data, name):
     assert fit.mass_ratio.value == pytest.approx(reference["mass_ratio"], rel=reference["tolerance"])
     if reference["systemic_velocity"] is not None:
         assert fit.systemic_velocity.value == pytest.approx(reference["systemic_velocity"], abs=3)
+
+
+@pytest.fixture
+def observed(outside_data):
+    return lambda name, resolution: dn.read(
+        outside_data / "binaries" / name / "plain/epochs.csv", resolution=resolution
+    )
+
+
+def test_a_period_is_found_from_nothing(observed):
+    orbit = dn.disentangle(observed("ngc6791_v56", 19800), orbit=True).orbit
+    assert orbit.period.value == pytest.approx(10.8219, rel=1e-3)
+    assert (orbit.k_a.value, orbit.k_b.value) == pytest.approx((52.5, 59.4), rel=0.02)
+
+
+def test_a_giants_eccentric_orbit(observed):
+    orbit = dn.disentangle(observed("kic8430105", 67000), period=63.3271).orbit
+    assert orbit.eccentricity.value == pytest.approx(0.256, abs=0.02)
+
+
+def test_a_triple(observed):
+    fit = dn.disentangle(observed("kic6131659", 22500), third="static")
+    assert fit.mass_ratio.value == pytest.approx(0.746, rel=0.04)
+
+
+def test_a_total_eclipse(observed):
+    fit = dn.disentangle(observed("v453_cyg", None), variable_light=True)
+    assert fit.epochs.query("light_b < 0.1")["source"].tolist() == ["epoch_05.txt"]
+    assert fit.mass_ratio.value == pytest.approx(0.80, rel=0.05)
+
+
+def test_an_orbit_through_water_lines(observed):
+    orbit = dn.disentangle(observed("alpha_dra", 18000), third="telluric", orbit=True).orbit
+    assert orbit.k_a.value == pytest.approx(48.5, rel=0.02)

@@ -121,7 +121,9 @@ class Solution:
         return replace(self, spectra=spectra)
 
     def levelled(self, width: int) -> "Solution":
-        """The spectra less their running medians of ``width`` pixels, and so less the slow waves that the data leave open."""
+        """The spectra less their running medians of ``width`` pixels, and so less the slow waves that the data leave
+        open.
+        """
         return self.with_spectra(self.spectra - [continuum(spectrum, width) for spectrum in self.spectra])
 
     @cached_property

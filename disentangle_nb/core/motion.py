@@ -130,7 +130,9 @@ class Motion:
         return light
 
     def _block_slopes(self, name: str, slopes: Array | None = None) -> Array:
-        """Derivatives of something per epoch by `motion_vector`, given those by one block; by default one value per epoch."""
+        """Derivatives of something per epoch by `motion_vector`, given those by one block; by default one value per
+        epoch.
+        """
         full = np.zeros((self.v_a.size, self.motion_vector.size))
         if name in self.slices:
             own = full[:, self.slices[name]]

@@ -1,4 +1,4 @@
-"""Errors in the epochs' wavelength scales, found from velocities that stray from one straight line, or from an orbit."""
+"""Errors in the epochs' wavelength scales, found from velocities that stray from a straight line or an orbit."""
 
 import numpy as np
 

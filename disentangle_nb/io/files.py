@@ -3,6 +3,7 @@
 import glob
 import gzip
 import os
+import re
 import zlib
 from pathlib import Path
 
@@ -10,22 +11,7 @@ from ..core.types import InputError
 
 MAX_BYTES = 2_000_000_000  # of one FITS file, after decompression
 MAX_TEXT_BYTES = 200_000_000
-NOT_SPECTRA = {
-    ".md",
-    ".json",
-    ".ipynb",
-    ".py",
-    ".png",
-    ".jpg",
-    ".jpeg",
-    ".pdf",
-    ".html",
-    ".log",
-    ".yml",
-    ".yaml",
-    ".ini",
-    ".db",
-}
+NOT_SPECTRA = re.compile(r"\.(md|json|ipynb|py|png|jpe?g|pdf|html|log|ya?ml|ini|db)", re.I)
 FITS_START = b"SIMPLE  ="
 FOREIGN = {
     b"PK\x03\x04": "a zip archive or spreadsheet",
@@ -60,7 +46,7 @@ def expand(pattern: str | os.PathLike[str]) -> list[Path]:
 
 def _may_be_spectrum(file: Path) -> bool:
     hidden = file.name.startswith((".", "~$")) or file.stem.lower() in ("readme", "license", "licence")
-    return file.is_file() and not hidden and file.suffix.lower() not in NOT_SPECTRA
+    return file.is_file() and not hidden and not NOT_SPECTRA.fullmatch(file.suffix)
 
 
 def content_of(path: Path) -> bytes:

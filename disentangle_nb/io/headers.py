@@ -83,9 +83,12 @@ def julian_date(value: str | float | None) -> float | None:
 
 def mid_exposure(header: Header) -> float | None:
     """The Julian date (UTC) of the middle of the exposure."""
-    middles = [text(header, "DATE-AVG"), number(header, "MJD-AVG", "TMID", "MJD-MID", "JD-MID", "MID-JD", "JD_MID")]
+    middles: list[str | float | None] = [
+        text(header, "DATE-AVG"),
+        number(header, "MJD-AVG", "TMID", "MJD-MID", "JD-MID", "MID-JD", "JD_MID"),
+    ]
     day = text(header, "DATE-OBS", "DATE_OBS")
-    starts = [
+    starts: list[str | float | None] = [
         text(header, "DATE-BEG", "DATE_BEG"),
         day,
         f"{day}T{text(header, 'TIME-OBS', 'UTC-OBS', 'UTC', 'UT', 'UTSTART')}",

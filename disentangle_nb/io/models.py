@@ -113,7 +113,7 @@ def _by_name(path: Path) -> ModelFile | None:
         )
     if found := PHOENIX.match(path.name):  # the hyphen before log g is only a separator
         labels = {"teff": float(found[1]), "logg": -float(found[2]), "metallicity": float(found[3]) + 0.0}
-        return ModelFile(path=path, kind="PHOENIX", vacuum=True, enhanced=bool(found[4]), **labels)  # type: ignore[arg-type]
+        return ModelFile(path=path, kind="PHOENIX", vacuum=True, enhanced=bool(found[4]), **labels)
     if found := COELHO.match(path.name):
         metals = int(found[4]) / 10 * (-1 if found[3] == "m" else 1)
         return ModelFile(

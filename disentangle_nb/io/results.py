@@ -148,16 +148,18 @@ def load(path: str | PathLike[str]) -> Result:
         record = json.loads("".join(hdus["RECORD"].data["json"]))
         tables = {name: _frame(hdus[name.upper()]) for name in TABLES}
         tables["epochs"]["source"] = record.pop("sources")
-        prepared = _tuples(record["prepared"], ("used",)) | {
+        prepared: dict[str, Any] = _tuples(record["prepared"], ("used",)) | {
             name: np.array(hdus[name.upper()].data, dtype=float) for name in IMAGES
         }
         orbit = record["orbit"] and {
             name: Estimate(**value) if isinstance(value, dict) else tuple(value)
             for name, value in record["orbit"].items()
         }
-        parts = {name: Estimate(**record[name]) for name in ESTIMATES} | {
-            "prepared": Prepared(**prepared | {"grid": LogGrid(**prepared["grid"])}),
+        prepared["grid"] = LogGrid(**prepared["grid"])
+        parts: dict[str, Any] = {
+            **{name: Estimate(**record[name]) for name in ESTIMATES},
+            "prepared": Prepared(**prepared),
             "solve": Solve(**_tuples(record["solve"], ("v_a", "v_b", "v_c", "light"))),
             "orbit": orbit and Orbit(**orbit),
         }
-        return Result(**_tuples(record) | parts | tables)
+        return Result(**{**_tuples(record), **parts, **tables})

@@ -12,7 +12,7 @@ from ..core.types import Array, InputError
 from ..estimates import plain
 from ..observations import Observations
 from ..pipeline import anchor, disentangle, fit, guess, prepare, templates
-from ..prepared import Prepared
+from ..prepared import ORDER, Prepared
 from ..stages.paper_method import jackknife_errors, parameters_of
 from ..stages.runtime import one_thread
 from ..stars import degrade, simulate
@@ -63,9 +63,9 @@ class Data:
             return [(known.wavelength, 1 + normalise(flux, prepared.median_width)) for flux in (known.a, known.b)]
         return [(prepared.wavelength, 1 + row) for row in templates(prepared, [known.star_a, known.star_b])]
 
-    def solve(self, v_a: Any, v_b: Any, method: str, smoothing: float | None = None) -> Solution:
-        """The spectra at these velocities, as that method would solve for them."""
-        problem = self.prepared.problem(np.array(v_a), np.array(v_b), **({"order": 1} if method == "paper" else {}))  # type: ignore[arg-type]
+    def solve(self, velocities: Any, method: str, smoothing: float | None = None) -> Solution:
+        """The spectra at these velocities of A and B, as that method would solve for them."""
+        problem = self.prepared.problem(*np.array(velocities), order=1 if method == "paper" else ORDER)
         if method == "paper":
             return problem.solve(GOOD_SMOOTHING if smoothing is None else smoothing)
         chosen, ridge = smoothing_by_likelihood(problem)
@@ -153,7 +153,8 @@ def run(cell: Cell) -> Outcome:
     )
     if swapped:
         true = np.array([1 / true[0], true[1], 1 / true[2], *known.v_b])
-    merit = figure_of_merit((found[3:], *found[:3]), (true[3:], *true[:3])) if np.isfinite(true).all() else None
+    mine, theirs = ((row[3:], row[0], row[1], row[2]) for row in (found, true))
+    merit = figure_of_merit(mine, theirs) if np.isfinite(true).all() else None
     teff_b = known.star_b and known.star_b.teff
     return plain(
         outcome | {"true": true, "swapped": swapped, "fom": merit, "mass_ratio": known.mass_ratio, "teff_b": teff_b}

@@ -146,7 +146,8 @@ def write_figures(
                 suffix = f"_{method}" * (method != methods[0])
                 write_whole(folder / f"figure_{name}{suffix}.{kind}", image(figures[method], kind), overwrite=True)
     links = "".join(
-        f'<li><a href="figure_{name}.html">Figure {name.lstrip("0")}</a>: {html.escape(recipe.title)} <a href="figure_{name}.csv">Numbers</a></li>'
+        f'<li><a href="figure_{name}.html">Figure {name.lstrip("0")}</a>: {html.escape(recipe.title)} '
+        f'<a href="figure_{name}.csv">Numbers</a></li>'
         for name, recipe in FIGURES.items()
         if (folder / f"figure_{name}.html").exists()
     )

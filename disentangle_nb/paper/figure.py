@@ -42,7 +42,10 @@ class Options:
 
 @dataclass(frozen=True)
 class Recipe:
-    """One of the paper's figures: the fits that it needs, and how to draw their outcomes. Call it to make the figure."""
+    """One of the paper's figures: the fits that it needs, and how to draw their outcomes.
+
+    Call it to make the figure.
+    """
 
     name: str
     title: str
@@ -58,10 +61,11 @@ class Recipe:
         chosen = options_for(method, detail, spectra)
         cells = self.cells(chosen)
         parts = self.draw(chosen, cells, outcomes(cells))
+        parts["caption"] = f"{self.title} {parts['caption']} Method: {method}."
         return Figure(
             name=self.name,
             simulated=not any(real_folder(cell.system, cell.spectra) for cell in cells),
-            **parts | {"caption": f"{self.title} {parts['caption']} Method: {method}."},
+            **parts,
         )
 
 

@@ -15,7 +15,7 @@ LOG_RATIOS, LINEAR_RATIOS = (0.01, 0.032, 0.1, 0.32, 1.0), (0.1, 0.3, 0.5, 0.7, 
 EVERY = {"full": 1, "quick": 2, "glance": 4}  # of the grids' rows and columns
 DRAWS = {"full": 12, "quick": 6, "glance": 3}
 NAMES = ("mass_ratio", "systemic_velocity", "light_ratio")
-KEY = "Numbers are A's velocities at each epoch, v the systemic velocity; cyan marks the best agreement and pink the worst."
+KEY = "Digits are A's velocity at each epoch and v the systemic velocity; cyan agrees best and pink worst."
 
 
 def table_of(cells: list[Cell], outcomes: list[Outcome]) -> pd.DataFrame:
@@ -87,7 +87,10 @@ def grids(options: Options, cells: list[Cell], outcomes: list[Outcome]) -> dict[
     return {
         "layout": beside(*charts),
         "data": table_of(cells, outcomes),
-        "caption": f"Simulated. Lighter cells are better. Each plots found against true, and larger symbols have larger errors. {KEY}",
+        "caption": (
+            "Simulated. Lighter cells are better. Each plots found against true, and larger symbols have larger "
+            f"errors. {KEY}"
+        ),
         "left_out": f"Only {half} of each grid's 25 cells are computed, and there is no jackknife: {sizes}."
         * (options.detail != "full"),
     }
@@ -132,7 +135,13 @@ def dark(options: Options, cells: list[Cell], outcomes: list[Outcome]) -> dict[s
     return {
         "layout": beside(left, stack(*panels)),
         "data": table_of(cells, outcomes),
-        "caption": "Simulated. Left, A's velocities. Right, the formal parameters, with the input dashed and any 1σ range of the first draw in orange.",
-        "left_out": f"Only {len(cells)} of {DRAWS['full']} noise draws are computed{', with no jackknife' * (options.detail == 'glance')}."
+        "caption": (
+            "Simulated. Left, A's velocities. Right, the formal parameters, with the input dashed and any 1σ range "
+            "of the first draw in orange."
+        ),
+        "left_out": (
+            f"Only {len(cells)} of {DRAWS['full']} noise draws are "
+            f"computed{', with no jackknife' * (options.detail == 'glance')}."
+        )
         * (options.detail != "full"),
     }

@@ -47,11 +47,13 @@ def known_velocities(options: Options, *_: Any) -> dict[str, Any]:
     """Figure 3."""
     data, panels = data_of(options.cell()), FourPanels(height=600, dashed="truth")
     truth = data.reference
-    table = show_system(panels, data, data.solve(truth.v_a, truth.v_b, options.method), truth.light_ratio)
+    table = show_system(panels, data, data.solve([truth.v_a, truth.v_b], options.method), truth.light_ratio)
     return {
         "layout": panels.layout,
         "data": table,
-        "caption": "Simulated stars of 1.1 and 0.95 M☉, K = 200 km/s, R = 2,000 and S/N 30, solved at the true velocities.",
+        "caption": (
+            "Simulated stars of 1.1 and 0.95 M☉, K = 200 km/s, R = 2,000 and S/N 30, solved at the true velocities."
+        ),
     }
 
 
@@ -60,7 +62,7 @@ def smoothings(options: Options, *_: Any) -> dict[str, Any]:
     data, charts, curves = data_of(options.cell()), list[Chart](), {}
     truth = data.reference
     for smoothing in SMOOTHINGS:
-        solution, last = data.solve(truth.v_a, truth.v_b, options.method, smoothing), smoothing == SMOOTHINGS[-1]
+        solution, last = data.solve([truth.v_a, truth.v_b], options.method, smoothing), smoothing == SMOOTHINGS[-1]
         shared: dict[str, Any] = {"follow": charts[0]} if charts else {"x_range": fixed()}
         chart = Chart(
             WAVELENGTH if last else None,
@@ -88,7 +90,7 @@ def fitted_system(options: Options, cells: list[Cell], outcomes: list[Outcome]) 
     dashed = "truth" if hasattr(data.reference, "a") else "model with the published parameters"
     panels, ratio = FourPanels(height=600, dashed=dashed), None if dark else outcome["found"][2]
     table = show_system(
-        panels, data, data.solve(*outcome["velocities"], options.method), ratio, swapped=outcome["swapped"]
+        panels, data, data.solve(outcome["velocities"], options.method), ratio, swapped=outcome["swapped"]
     )
     scale = f"scaled by the fitted α = {ratio:.2g}" if ratio else "in units of the total continuum"
     return {
@@ -101,12 +103,12 @@ def fitted_system(options: Options, cells: list[Cell], outcomes: list[Outcome]) 
 def true_and_fitted(options: Options, cells: list[Cell], outcomes: list[Outcome]) -> dict[str, Any]:
     """Figure 8."""
     columns: dict[str, list[Chart]] = {"cool": [], "hot": []}
-    curves = {}
+    curves: dict[str, Any] = {}
     for cell, outcome in zip(cells, outcomes, strict=True):
         data, charts, order = data_of(cell), columns[cell.system], -1 if outcome["swapped"] else 1
         truth, ratio = data.reference, outcome["found"][2]
-        ideal = _levelled(data, data.solve(truth.v_a, truth.v_b, options.method))
-        blind = _levelled(data, data.solve(*outcome["velocities"][::order], options.method))
+        ideal = _levelled(data, data.solve([truth.v_a, truth.v_b], options.method))
+        blind = _levelled(data, data.solve(outcome["velocities"][::order], options.method))
         for star, name in enumerate("AB"):
             last, title = (
                 star == 1 and cell.light_ratio == cells[-1].light_ratio,
@@ -141,5 +143,8 @@ def true_and_fitted(options: Options, cells: list[Cell], outcomes: list[Outcome]
     return {
         "layout": beside(*(stack(*charts) for charts in columns.values())),
         "data": _curves(curves),
-        "caption": "K = 200 km/s and R = 2,000. Each solution is scaled by its own light ratio; where the fit has none, it is left in units of the total continuum.",
+        "caption": (
+            "K = 200 km/s and R = 2,000. Each solution is scaled by its own light ratio; where the fit has none, it "
+            "is left in units of the total continuum."
+        ),
     }

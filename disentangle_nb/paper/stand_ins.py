@@ -1,4 +1,4 @@
-"""The Unicorn and the Giraffe: their published parameters, simulated stand-ins, and their real spectra if you have them."""
+"""The Unicorn and the Giraffe: published parameters, simulated stand-ins, and the real spectra if you have them."""
 
 import os
 from dataclasses import dataclass, replace
@@ -83,7 +83,10 @@ class Literature:
 
 
 def parameters() -> pd.DataFrame:
-    """Every value that the stand-ins use, and whether it is published, derived or assumed. Units are days, K and km/s."""
+    """Every value that the stand-ins use, and whether it is published, derived or assumed.
+
+    Units are days, K and km/s.
+    """
     columns: dict[str, Any] = {}
     for system, values in _VALUES.items():
         columns |= {system: {name: f"{value:g}" for name, (value, _) in values.items()}}
@@ -124,7 +127,10 @@ def stand_in(
     vsini_b: float | None = None,
     window: tuple[float, float] = (5180.0, 5470.0),
 ) -> tuple[Observations, Truth]:
-    """Simulated spectra of "Unicorn" or "Giraffe". ``snr`` is per pixel at R = 60,000, and rises as pixels are merged."""
+    """Simulated spectra of "Unicorn" or "Giraffe".
+
+    ``snr`` is per pixel at R = 60,000, and rises as pixels are merged.
+    """
     values, stars = _values(system), literature(system)
     observations, truth = simulate(
         primary=stars.star_a,

@@ -19,7 +19,7 @@ h1 {{font-size: 21px}} table {{border-collapse: collapse}} tr:nth-child(even) {{
 
 def page(title: str, parts: Sequence[Any], *, script: str = "") -> bytes:
     """A page of ``parts``, each a fragment of HTML or a Bokeh layout. ``script`` runs once they are drawn."""
-    body, items = [], []
+    body, items = list[str](), list[Any]()
     for part in parts:
         body.append(part if isinstance(part, str) else f'<div id="plot{len(items)}"></div>')
         items += [] if isinstance(part, str) else [json_item(part, f"plot{len(items)}")]
@@ -27,6 +27,7 @@ def page(title: str, parts: Sequence[Any], *, script: str = "") -> bytes:
     draw = f"Promise.all({data}.map((item) => Bokeh.embed.embed_item(item))).then(() => {{{script}}});"
     scripts = f"<script>{BOKEH_JS.read_text(encoding='utf-8')}</script><script>{draw}</script>" if items else ""
     return (
-        f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><title>{escape(title)}</title><style>{STYLE}</style>'
-        f'<link rel="icon" href="data:,"></head><body><h1>{escape(title)}</h1>{"".join(body)}{scripts}</body></html>'
+        f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><title>{escape(title)}</title>'
+        f'<style>{STYLE}</style><link rel="icon" href="data:,"></head>'
+        f"<body><h1>{escape(title)}</h1>{''.join(body)}{scripts}</body></html>"
     ).encode(errors="backslashreplace")

@@ -10,7 +10,7 @@ from ..core.types import Array
 from .chart import DATA, Chart, cells, fixed
 
 AGREEMENT = interp_palette(["#00B5C8", "#FF2E9A"], 32)  # cyan for a system's best-found parameter, pink for its worst
-SIZES = (9, 22)  # pixels, for errors of 0 and of the next figure or more
+SIZES = (10, 20)  # pixels, for errors of 0 and of the next figure or more
 LARGE_ERROR = 0.2
 AXES = "v_A/100 (numbers), log q, systemic v/100, log α"
 
@@ -54,7 +54,7 @@ class ParameterChart(Chart):
     """One system's parameters about the line of agreement."""
 
     def __init__(self, against: str = "True", *, height: int = 430, width: int | None = 520) -> None:
-        size = {"width": width, "sizing_mode": "fixed"} if width else {}
+        size: dict[str, Any] = {"width": width, "sizing_mode": "fixed"} if width else {}
         super().__init__(
             f"{against}: {AXES}", "Recovered", height=height, title=" ", x_range=fixed(), y_range=fixed(), **size
         )
@@ -74,7 +74,7 @@ class GridChart(Chart):
     """Figures of merit over K and α. Cell (i, j) lies at those coordinates, and holds a small `ParameterChart`."""
 
     def __init__(self, *, height: int = 520, width: int | None = 545) -> None:
-        size = {"width": width, "sizing_mode": "fixed"} if width else {}
+        size: dict[str, Any] = {"width": width, "sizing_mode": "fixed"} if width else {}
         super().__init__(
             "α, with q and B's Teff",
             "K of A (km/s)",
@@ -109,10 +109,8 @@ class GridChart(Chart):
             low, high = min(true.min(), found.min()), max(true.max(), found.max())
             marks.append(
                 [
-                    *(
-                        at + 0.8 * ((values - low) / (high - low) - 0.5)
-                        for at, values in ((column, true), (row, found))
-                    ),
+                    column + 0.8 * ((true - low) / (high - low) - 0.5),
+                    row - 0.07 + 0.7 * ((found - low) / (high - low) - 0.5),  # below the score
                     *style,
                 ]
             )
@@ -122,7 +120,7 @@ class GridChart(Chart):
         ]
         self.show(
             fom=cells(range(len(ratios)), range(len(amplitudes)), merit),
-            diagonals=(x - 0.44, y - 0.44, x + 0.44, y + 0.44),
+            diagonals=(x - 0.4, y - 0.42, x + 0.4, y + 0.28),
             symbols=tuple(np.concatenate(part) for part in zip(*marks, strict=True)),
             scores=(x - 0.47, y + 0.47, scores, np.where(merit > 0.5, "black", "white")),
         )

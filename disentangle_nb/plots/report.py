@@ -76,7 +76,7 @@ def limit_map(result: Result, *, height: int, title: str) -> Chart:
         **snug(),
     )
     chart.heat_map("limits", "α", log=True).show(limits=cells(range(table.shape[1]), range(len(table)), table))
-    chart.name_ticks("x", {index: f"{teff / 1000:.3g}" for index, teff in enumerate(table.columns)})
+    chart.name_ticks("x", {index: f"{float(teff) / 1000:.3g}" for index, teff in enumerate(table.columns)})
     return chart.name_ticks("y", {index: f"{vsini:g}" for index, vsini in enumerate(table.index)})
 
 

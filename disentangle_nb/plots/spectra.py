@@ -47,7 +47,7 @@ def epoch_label(prepared: Prepared, row: int) -> str:
 
 
 class StarPanels:
-    """A panel for each star's spectrum, on one wavelength axis, with a dashed curve to compare it with if that is named."""
+    """A panel for each star's spectrum on one wavelength axis. ``dashed`` names a curve to compare it with."""
 
     def __init__(
         self, height: int, *, dashed: str = "", count: int = 2, follow: Chart | None = None, axis: bool = True
@@ -86,7 +86,7 @@ class FourPanels:
         self.top = Chart(None, "Flux", height=each + 45, title=" ", x_range=fixed())
         self.top.line("observed", DATA, "observed").line("model", MODEL, "model")
         if dashed:
-            self.top.truth("key", dashed)
+            self.top.truth("key", dashed).show(key=([np.nan], [np.nan]))  # a legend draws no key for an empty layer
         self.stars = StarPanels(each, dashed=dashed, count=count, follow=self.top, axis=False)
         self.residual = Chart(WAVELENGTH, "Residual", height=each + 40, follow=self.top).line("residual", DATA)
         self.layout = stack(self.top, *self.stars.charts, self.residual)

@@ -59,7 +59,10 @@ def standing_pattern(a_moves: bool) -> str:
 def left_over(kind: str) -> str:
     """For a residual that a third spectrum, "static" or "telluric", would explain."""
     causes = "a third star, or interstellar, nebular, sky or telluric lines" if kind == "static" else "telluric lines"
-    return f"The two stars leave a residual that does not move with them, as from {causes}. Try third='{kind}' (--third {kind})."
+    return (
+        f"The two stars leave a residual that does not move with them, as from {causes}. "
+        f"Try third='{kind}' (--third {kind})."
+    )
 
 
 def hint(model: Model) -> str:

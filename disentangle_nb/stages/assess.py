@@ -42,7 +42,10 @@ def _floor(prepared: Prepared, fit: Fit) -> float:
 
 
 def one_star(prepared: Prepared, fit: Fit, models: Models, comparison: Comparison, scatter: float = 1.0) -> Findings:
-    """Findings where no companion is claimed. B gets formal velocities, so that its spectrum can show that nothing is there."""
+    """Findings where no companion is claimed.
+
+    B gets formal velocities, so that its spectrum can show that nothing is there.
+    """
     model, v_a, first = fit.model, fit.model.v_a, fit.model.components[0]
     slopes = model.velocity_slopes[: v_a.size]
     spread = covariance(fit)[: slopes.shape[1], : slopes.shape[1]] * temperature(fit) * scatter
@@ -125,6 +128,8 @@ def _is_loose(prepared: Prepared, found: Findings, apart: float) -> bool:
     """Whether the lines stay so blended that q rests on their shapes, with too little to support that."""
     elements = prepared.weights.any(axis=0).sum() * prepared.grid.step * prepared.resolution
     apart, ratio = apart / prepared.resolution_element, found.mass_ratio
+    if found.stars and found.light_ratio.value is None and np.ptp(found.velocities[1]) < prepared.resolution_element:
+        return True  # B resembles no star and barely moves, as telluric lines do
     wide = not (ratio.low and ratio.high and ratio.high / ratio.low < WIDEST)
     return apart < RESOLVED and (
         wide or apart < SEPARATED or elements < FEW_ELEMENTS or found.light_ratio.value is None

@@ -1,6 +1,7 @@
 """The default method from end to end: search, compare the models, refine the winner, and describe it."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -123,7 +124,8 @@ def _with_known(fit: Fit, request: Request, found: Findings) -> Findings:
     given = {name: getattr(request, name) for name in ("mass_ratio", "systemic_velocity", "light_ratio")}
     if not found.seen:
         given["light_ratio"] = None
-    return replace(found, **{name: Estimate(value, value, value) for name, value in given.items() if value is not None})
+    exact: dict[str, Any] = {name: Estimate(value, value, value) for name, value in given.items() if value is not None}
+    return replace(found, **exact)
 
 
 def _from_line(velocities: np.ndarray, fit: Fit) -> dict:

@@ -1,4 +1,7 @@
-"""The errors that the likelihood does not know of. Their sizes were set on spectra from other grids than the templates'."""
+"""The errors that the likelihood does not know of.
+
+Their sizes were set on spectra from other grids than the templates'.
+"""
 
 import numpy as np
 

@@ -16,28 +16,7 @@ from ..stars.library import BUNDLED, Library
 from ..stars.templates import spectrograph
 
 # As in the paper: about twenty temperatures, five gravities and two rotation speeds.
-TEFFS = (
-    3500,
-    3750,
-    4000,
-    4500,
-    5000,
-    5500,
-    6000,
-    6500,
-    7000,
-    7500,
-    8000,
-    9000,
-    10000,
-    11000,
-    12000,
-    14000,
-    17000,
-    20000,
-    25000,
-    30000,
-)
+TEFFS = (3500, 3750, *range(4000, 8000, 500), *range(8000, 13000, 1000), 14000, 17000, 20000, 25000, 30000)
 LOGGS = (1.0, 2.0, 3.0, 4.0, 4.5)
 SPINS = (10.0, 100.0)
 

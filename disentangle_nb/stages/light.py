@@ -62,7 +62,10 @@ def eclipsed(fit: Fit) -> Array:
 
 
 def ratio_from_eclipse(fit: Fit) -> Estimate:
-    """α as the changes of light give it: B's lines lose what A's gain only for the right α. Unknown if they are too slight."""
+    """α as the changes of light give it: B's lines lose what A's gain only for the right α.
+
+    Unknown if they are too slight.
+    """
     place = fit.model.slices[DIMMING].stop - 1
     error = np.sqrt(covariance(fit)[place, place] * temperature(fit))
     if error > FIXES_RATIO:

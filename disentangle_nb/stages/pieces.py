@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -46,7 +47,7 @@ def cut(prepared: Prepared) -> list[Prepared]:
         return [prepared]
     overlap = int(min(OVERLAP / grid.pixel_velocity, length / 4))
     edges = np.linspace(0, grid.size - overlap, int(np.ceil(grid.size / length)) + 1).astype(int)
-    pieces = [prepared.section(first, last + overlap) for first, last in zip(edges[:-1], edges[1:], strict=True)]
+    pieces = [prepared.section(first, last + overlap) for first, last in pairwise(edges)]
     filled = [
         piece
         for piece in pieces

@@ -36,7 +36,7 @@ class Request:
         third, light = options.pop("third"), options.pop("variable_light")
         if isinstance(third, str) and third not in ("static", "telluric"):
             raise InputError(f"third must be 'static', 'telluric' or a velocity per epoch, not {third!r}.")
-        fields = {
+        fields: dict[str, Any] = {
             "third": third if third is None or isinstance(third, str) else "given",
             "variable_light": light is not False,
         }

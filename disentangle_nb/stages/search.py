@@ -23,6 +23,7 @@ FINALISTS = 3  # starts that are followed to the end
 HOPELESS = 60.0  # cost above the best at which a start is dropped, unless the best one's own gain dwarfs that
 RIVAL = 20.0  # cost above the best within which another solution still counts toward the errors
 DECISIVE = 1000.0  # gain of the second star beyond which the simpler models need no careful fit
+MOVING = 0.2  # 1/q above which a second spectrum is not easily taken for one that stands still
 IN_STEP = 3.0  # line widths: a second star that strays less than this from A could be part of A's own lines
 
 
@@ -66,12 +67,18 @@ class Search:
         if not self.request.third:
             return self._compared(single, *self._pairs(single))
         # The best second spectrum so far may be the companion or the third one, so both readings are tried.
-        double = self._pairs(single)[0]
+        double, moving = self._pairs(single)[0], self._moving(single)
         single = self.renoise(
             self.adapt(cheapest(*(self._with_third(single, leftover) for leftover in (single, double))))
         )
-        both = self._with_third(self.pixels.fill(double), double).model
-        return self._compared(single, *self._pairs(self.pixels.polish(single), [both]))
+        starts = [self._with_third(self.pixels.fill(fit), fit).model for fit in (double, *moving)]
+        return self._compared(single, *self._pairs(self.pixels.polish(single), starts))
+
+    def _moving(self, single: Fit) -> list[Fit]:
+        """The best start whose second star clearly moves, if any. A third spectrum can outshine it in the search."""
+        starts = [start for start in second_stars(self.prepared, single, self.request) if start.inverse_q > MOVING]
+        fits = [optimise(self.pixels.fill(single.of(start)), steps=4, tolerance=0.5) for start in starts]
+        return [cheapest(*fits)] if fits else []
 
     def _with_third(self, fit: Fit, leftover: Fit) -> Fit:
         starts = with_third(self.prepared, fit.model, leftover, self.request)

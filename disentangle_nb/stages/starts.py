@@ -76,7 +76,8 @@ def _template_starts(prepared: Prepared, single: Fit, inverse_q: Array | None) -
         second = bank.component(stars[found.template], min(found.amplitude, first.amplitude))
         starts.append(replace(model.with_stars(first, second), inverse_q=found.inverse_q, systemic=found.systemic))
 
-    # One star fitted to a blend is too broad, fitted to separated lines too faint, and either way far from its template.
+    # One star fitted to a blend is too broad, fitted to separated lines too faint, and either way far from its
+    # template.
     first = first.with_values({MISMATCH: min(first.values[MISMATCH], PRIOR_CENTRE[MISMATCH])})
     total, slower = max(first.amplitude, 0.9), first.with_values({VSINI: np.log(first.vsini / 3)})
     other = bank.component(stars[candidates[0].template], 1.0)

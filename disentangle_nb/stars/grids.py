@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -72,9 +73,7 @@ class TemplateGrid(Library):
             (weight * inner, model)
             for node, weight in zip(nodes, weights, strict=True)
             if weight > 1e-6
-            for inner, model in self._blend(
-                star, [models[index] for index in np.flatnonzero(values == node)], depth + 1
-            )
+            for inner, model in self._blend(star, list(compress(models, values == node)), depth + 1)
         ]
 
     def nearest(self, star: Star) -> Star:

@@ -37,7 +37,10 @@ def _coefficients(emulator: str, first: int, last: int) -> Array:
 
 
 class Library:
-    """A source of model spectra in air. ``stars`` are those that a search tries first, and ``dwarfs`` its companions."""
+    """A source of model spectra in air.
+
+    ``stars`` are those that a search tries first, and ``dwarfs`` its companions.
+    """
 
     name: str
     resolution: float

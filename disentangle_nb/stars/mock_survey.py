@@ -41,7 +41,7 @@ def simulate_survey(folder: str | os.PathLike[str], *, objects: int = 40, seed: 
             )
         for number, epoch in enumerate(observations):
             files.append((name, f"spectra/{name}_{number}.txt"))
-            table = np.column_stack([epoch.wavelength, epoch.flux, epoch.error])
+            table = np.array([epoch.wavelength, epoch.flux, epoch.error]).T
             np.savetxt(
                 root / files[-1][1], table, fmt="%.5f", header="simulated; air; barycentric\nwavelength flux error"
             )

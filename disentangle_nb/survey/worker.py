@@ -27,7 +27,10 @@ _grid = lru_cache(maxsize=1)(TemplateGrid.read)
 
 
 def result_name(name: str) -> str:
-    """A file name for an object, whatever it is called. The digest keeps apart names that differ only in case or symbols."""
+    """A file name for an object, whatever it is called.
+
+    The digest keeps apart names that differ only in case or symbols.
+    """
     return f"{re.sub(r'[^A-Za-z0-9+-]+', '_', name)[:80]}-{hashlib.sha256(ascii(name).encode()).hexdigest()[:8]}.fits"
 
 
@@ -98,9 +101,8 @@ def fit_isolated(job: dict[str, Any], started: list[Any] | None = None) -> dict[
         process.kill()
         with contextlib.suppress(OSError, ValueError):
             process.communicate()
-    died = f"Its worker died (exit status {process.returncode}), perhaps for lack of memory. Narrow the window, or retry it."
-    return row or {
-        "error": f"It timed out after {job['timeout']:g} s. Raise the time limit, or narrow the window."
-        if late.is_set()
-        else died
-    }
+    if row:
+        return row
+    if late.is_set():
+        return {"error": f"It timed out after {job['timeout']:g} s. Raise the time limit, or narrow the window."}
+    return {"error": f"Its worker died (exit status {process.returncode}), perhaps for lack of memory. Retry it."}

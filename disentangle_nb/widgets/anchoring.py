@@ -43,7 +43,7 @@ class AnchorExplorer(Explorer):
             "Light ratio α", "Misfit to the templates", height=170, x_axis_type="log", y_axis_type="log", tools="save"
         )
         self._misfit.line("curve", MODEL, width=2).points("here", ACCENT, size=11).rule(
-            "truth", dash="dashed", at=subject.truth and subject.truth.light_ratio
+            "truth", dash="dashed", at=subject.truth.light_ratio if subject.truth else None
         )
         super().__init__(
             stack(*self._stars.charts, self._misfit),
@@ -98,7 +98,8 @@ class AnchorExplorer(Explorer):
         return f"""
 {self._subject.code()}
 start = {listed(self._start[0])}
-fitted = pipeline.fit(prepared, start, mass_ratio={self._start[1]:.4f}, smoothing={SMOOTHING}, order={ORDER}, solver="banded", max_steps=60)
+options = dict(smoothing={SMOOTHING}, order={ORDER}, solver="banded", max_steps=60)
+fitted = pipeline.fit(prepared, start, mass_ratio={self._start[1]:.4f}, **options)
 systemic = core.systemic_velocity({self.state["offset_a"]:g}, {self.state["offset_b"]:g}, fitted.simplex.mass_ratio)
 anchored = pipeline.anchor(prepared, fitted)  # the best offsets and α
 """

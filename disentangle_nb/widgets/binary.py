@@ -106,17 +106,10 @@ class BinaryExplorer(Explorer):
         ):
             x, y = radius * np.cos(angles), radius * np.sin(angles)
             self._orbit.show(**{f"path_{name}": (x[:-1], y[:-1]), name: (x[-1:], y[-1:])})
-            self._curve.show(
-                **{f"path_{name}": (360 * PHASES, orbital_velocity(PHASES, swing)), name: ([phase], [velocity])}
-            )
-            self._each.show(
-                **{
-                    name: (
-                        grid.wavelength,
-                        share / (1 + ratio) * spectrum(star, grid, resolution=resolution, velocity=velocity),
-                    )
-                }
-            )
+            self._curve.show(**{f"path_{name}": (360 * PHASES, orbital_velocity(PHASES, swing))})
+            self._curve.show(**{name: ([phase], [velocity])})
+            flux = spectrum(star, grid, resolution=resolution, velocity=velocity)
+            self._each.show(**{name: (grid.wavelength, share / (1 + ratio) * flux)})
         self._sum.show(flux=(observations[0].wavelength, observations[0].flux))
         self._each.retitle("Simulated: each star alone, and below it their sum with noise")
         apart = abs(truth.v_a[0] - truth.v_b[0])

@@ -3,6 +3,7 @@
 import os
 from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 import ipywidgets
 import numpy as np
@@ -24,7 +25,8 @@ LISTED = 300  # candidates in the table
 class SurveyExplorer(Explorer):
     """A survey's objects by velocity range and companion's light, linked to a table of the candidates.
 
-    ``folder`` is one that `survey` wrote; spectra are shown where it saved results. ``candidates`` is the current selection.
+    ``folder`` is one that `survey` wrote; spectra are shown where it saved results.
+    ``candidates`` is the current selection.
     """
 
     def __init__(self, folder: str | os.PathLike[str]) -> None:
@@ -43,6 +45,7 @@ class SurveyExplorer(Explorer):
         self._plot.points("other", DATA, "constant or undetermined", marker="x").points(
             "chosen", TRUTH, size=20, fill_alpha=0
         ).rule("range").rule("limit", vertical=False)
+        self._plot.name_ticks("y", {tick: f"{tick:g}" for tick in (0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 3)})
         groups = self._rows["verdict"].where(self._rows["verdict"].isin(["SB1", "SB2"]), "other")
         self._plot.show(**{name: self._points(self._rows[groups == name]) for name in ("SB1", "SB2", "other")})
         self._plot.on_tap(self._tapped)
@@ -50,14 +53,12 @@ class SurveyExplorer(Explorer):
         top = int(self._rows["velocity_range"].max()) + 10
         super().__init__(
             stack(self._plot, *self._spectra.charts),
-            velocity_range=slider("Range over (km/s)", min(150, top // 2), 0, top, 1),
-            limit=log_slider("Limit on α under", 0.15, 0.005, 1),
+            velocity_range=slider("Range above", min(150, top // 2), 0, top, 1),
+            limit=log_slider("α limit below", 0.15, 0.005, 1),
             row=slider("Object", 0, 0, max(len(self._rows) - 1, 0), 1),
         )
         self.table = ipywidgets.Select(rows=13, layout={"width": "auto", "flex": "none"})
-        self.table.observe(
-            lambda change: self._paused or change["new"] is None or self._from_plot(row=change["new"]), "value"
-        )
+        self.table.observe(self._picked, "value")
         self._panel.children = (*self._panel.children, ipywidgets.Label("Candidates: name, range, limit"), self.table)
         with self._quiet():
             self._put(row=int(next(iter(self.candidates.index), 0)))
@@ -72,6 +73,10 @@ class SurveyExplorer(Explorer):
 
     def _points(self, rows: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
         return rows["velocity_range"].to_numpy(), self._rows["light"][rows.index].to_numpy()
+
+    def _picked(self, change: Any) -> None:
+        if not self._paused and change["new"] is not None:
+            self._from_plot(row=change["new"])
 
     def _tapped(self, x: float, y: float) -> None:
         across, up = self._rows["velocity_range"].to_numpy(), np.log(self._rows["light"].to_numpy())
@@ -99,7 +104,9 @@ class SurveyExplorer(Explorer):
             self._spectra.show_result(result, printable(row["object"]))
             simulated, hint = result.prepared.simulated, ""
         self._plot.retitle(f"{'A simulated survey' if simulated else 'The survey'}. Tap an object.")
-        return f"{len(candidates)} candidates among {len(self._rows)} objects. {row['object']} is {row['verdict']}.{hint}\n{row['warnings'].split('. ')[0]}"
+        warning = row["warnings"].split(". ")[0]
+        count = f"{len(candidates)} candidates among {len(self._rows)} objects."
+        return f"{count} {row['object']} is {row['verdict']}.{hint}\n{warning}"
 
     def _program(self) -> str:
         least, limit, _ = self.state.values()

@@ -26,12 +26,20 @@ def slider(label: str, value: float, low: float, high: float, step: float, *, di
     return ipywidgets.FloatSlider(value, min=low, max=high, step=step, readout_format=f".{digits}f", **_common(label))
 
 
+class _LogSlider(ipywidgets.FloatLogSlider):
+    """The browser rounds a value to the nearest step as soon as it shows it. That is not taken for a move."""
+
+    def set_state(self, sync_data: dict[str, Any]) -> None:
+        if not abs(np.log10(sync_data.get("value", np.nan) / self.value)) < 0.501 * self.step:
+            super().set_state(sync_data)
+
+
 def log_slider(label: str, value: float, low: float, high: float, *, step: float = 0.02, style: str = ".3r") -> Any:
     """A slider that moves by factors; ``step`` is in dex."""
     # The browser rounds the value to whole steps from the lower end, so the ends are set by the value.
     below, above = np.ceil(np.log10([max(value / low, 1), max(high / value, 1)]) / step)
     ends = np.log10(value) + step * np.array([-below - 1e-9, above + 1e-9])
-    return ipywidgets.FloatLogSlider(value, min=ends[0], max=ends[1], step=step, readout_format=style, **_common(label))
+    return _LogSlider(value, min=ends[0], max=ends[1], step=step, readout_format=style, **_common(label))
 
 
 def steps(label: str, value: Any, options: Sequence[Any]) -> Any:

@@ -82,8 +82,10 @@ class FadeExplorer(Injecting):
         self._panels.show(prepared, solution, row, (1.0, 1.0))
         put_in = ratio / (1 + ratio) * self._lines
         self._panels.stars.show_dashed([None, (prepared.wavelength, 1 + put_in)])
-        lines = f"B's lines have an rms of {put_in.std():.4f} of the total continuum, and the solved spectrum {solution.spectra[1].std():.4f}."
-        return f"Solved at the velocities that were put in. {lines}{self._blind_status()}"
+        return (
+            f"Solved at the velocities that were put in. B's lines have an rms of {put_in.std():.4f} of the total "
+            f"continuum, and the solved spectrum {solution.spectra[1].std():.4f}.{self._blind_status()}"
+        )
 
     def _program(self) -> str:
         return f"""
@@ -226,5 +228,6 @@ class LimitExplorer(Injecting):
     def _program(self) -> str:
         return f"""
 {self._injection_code()}
-limits = dn.disentangle(prepared.observations(), companion_teff={self.TEFFS}, companion_vsini={self.SPINS}).light_ratio_limits
+result = dn.disentangle(prepared.observations(), companion_teff={self.TEFFS}, companion_vsini={self.SPINS})
+limits = result.light_ratio_limits
 """

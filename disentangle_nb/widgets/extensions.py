@@ -46,10 +46,12 @@ class ThirdLightExplorer(Explorer):
         prepared = inject(subject.prepared, THIRD, self._still, ratio)
         solution = prepared.problem(*subject.velocities, *[self._still] * third, order=3).solve(SMOOTHING, ridge=RIDGE)
         self._panels.show(prepared, solution, row, (*np.divide(subject.shares[:2], 1 + ratio), 1.0))
-        self._panels.stars.show_dashed(
-            [*(subject.true_spectra or [None, None]), (prepared.wavelength, 1 + self._lines * ratio / (1 + ratio))]
+        self._panels.stars.show_dashed(subject.true_spectra)
+        self._panels.stars.charts[2].show(truth=(prepared.wavelength, 1 + self._lines * ratio / (1 + ratio)))
+        return (
+            f"χ² = {solution.chi2:,.0f} for {np.count_nonzero(prepared.weights):,} pixels, with {2 + third} spectra. "
+            "The third is in units of the total continuum."
         )
-        return f"χ² = {solution.chi2:,.0f} for {np.count_nonzero(prepared.weights):,} pixels, with {2 + third} spectra. The third is in units of the total continuum."
 
     def _program(self) -> str:
         ratio, third, _ = self.state.values()
@@ -87,7 +89,7 @@ class EclipseExplorer(Explorer):
         )
         super().__init__(
             stack(*self._stars.charts, self._chi2),
-            hidden=slider("Share of B hidden", 0.0, 0, 1, 0.05, digits=2),
+            hidden=slider("B hidden by", 0.0, 0, 1, 0.05, digits=2),
             light_ratio=log_slider("Assumed α", 2 * self._ratio, self._ratios[0], self._ratios[-1]),
         )
         self._open()
@@ -121,7 +123,8 @@ class EclipseExplorer(Explorer):
         return f"""
 {self._subject.code(velocities=True)}
 b = prepared.problem(v_a, v_b).solve({SMOOTHING}, ridge={RIDGE}).components[1]
-prepared.flux[{self._row}] = (prepared.flux[{self._row}] - {hidden:g} * b[{self._row}]) * {self._light(self._ratio)[0, self._row]:.4f}
+prepared.flux[{self._row}] -= {hidden:g} * b[{self._row}]
+prepared.flux[{self._row}] *= {self._light(self._ratio)[0, self._row]:.4f}
 light = {listed(self._light(ratio), 4)}
 solution = prepared.problem(v_a, v_b, order=1, light=light).solve({SMOOTHING}, ridge={RIDGE})
 """

@@ -116,7 +116,7 @@ class GuessExplorer(Explorer):
             tiravel=(relative.lags + offset, relative.correlation[row]),
             found=mine.v_a[row],
         )
-        self._peak.show(a=truth and truth.v_a[row], b=truth.v_b[row] if truth and truth.light_ratio else None)
+        self._peak.show(a=truth.v_a[row] if truth else None, b=truth.v_b[row] if truth and truth.light_ratio else None)
         self._peak.retitle(
             epoch_label(subject.prepared, row)
             + (": the dashed lines are the true velocities of A and B" if truth else "")

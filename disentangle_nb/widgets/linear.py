@@ -42,7 +42,7 @@ class MatrixExplorer(Explorer):
         ).line("c", DATA, width=2)
         super().__init__(
             stack(beside(self._matrix, self._c), self._x),
-            shift=slider("A's swing (pixels)", 2.0, 0, 3, 0.05, digits=2),
+            shift=slider("A's swing (px)", 2.0, 0, 3, 0.05, digits=2),
             mass_ratio=log_slider("Mass ratio q", mass_ratio, 0.5, 5),
             epochs=slider("Epochs", min(3, self._pattern.size), 1, self._pattern.size, 1),
             order=slider("Order", 1, 0, 5, 1),
@@ -72,7 +72,10 @@ class MatrixExplorer(Explorer):
         )
 
     def _program(self) -> str:
-        return f"shifts = {listed(self._shifts(), 3)}\nmatrix = core.shift_matrix(shifts, {TOY_PIXELS}, order={self.state['order']})"
+        return (
+            f"shifts = {listed(self._shifts(), 3)}\nmatrix = core.shift_matrix(shifts, {TOY_PIXELS}, "
+            f"order={self.state['order']})"
+        )
 
 
 class SolveExplorer(Explorer):
@@ -95,7 +98,7 @@ class SolveExplorer(Explorer):
             order=slider("Order", 3, 0, 5, 1),
             offset=slider("Move continuum", 0.0, -0.2, 0.2, 0.01, digits=2),
             wave=slider("Move a wave", 0.0, 0, 0.05, 0.002, digits=3),
-            length=log_slider("Its length (km/s)", 20000, 1.05 * self._lengths[0], 38000, style=",.0f"),
+            length=log_slider("Its length (km/s)", 20000, 1.05 * self._lengths[0], 38000, step=0.002, style=",.0f"),
         )
         self._open()
 
@@ -117,7 +120,10 @@ class SolveExplorer(Explorer):
             curve=(self._lengths, visibility(shifts, self._lengths / pixel)),
             here=([length], [visibility(shifts, length / pixel)]),
         )
-        return f"χ² = {moved.chi2:,.0f} for {np.count_nonzero(best.problem.weights):,} pixels. What you moved from B to A changed it by {moved.chi2 - best.chi2:+z,.1f}."
+        return (
+            f"χ² = {moved.chi2:,.0f} for {np.count_nonzero(best.problem.weights):,} pixels. What you moved from B to "
+            f"A changed it by {moved.chi2 - best.chi2:+z,.1f}."
+        )
 
     def _program(self) -> str:
         epochs, order, offset, wave, length = self.state.values()

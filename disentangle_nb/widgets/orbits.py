@@ -85,7 +85,10 @@ class OrbitExplorer(Explorer):
             k_b=orbit.k_b.value or 0,
         )
         self._put(systemic=orbit.systemic_velocity.value or self.state["systemic"])
-        self._found = f"\nFitted against the spectra: P = {orbit.period} d, e = {orbit.eccentricity}, M_A sin³i = {orbit.mass_a_sin3i} M☉."
+        self._found = (
+            f"\nFitted against the spectra: P = {orbit.period} d, e = {orbit.eccentricity}, M_A sin³i = "
+            f"{orbit.mass_a_sin3i} M☉."
+        )
 
     def _draw(self) -> str:
         period, periastron, eccentricity, omega, k_a, k_b, systemic = self.state.values()
@@ -161,7 +164,10 @@ class AmplitudeExplorer(Explorer):
         solution = self._solve(k_a, k_b)
         self._map.show(here=([k_a], [k_b]))
         self._stars.show(self._subject.prepared, solution, self._subject.shares)
-        return f"χ² is {solution.chi2 - self._least:+z,.0f} from the map's least. These amplitudes mean q = {k_a / k_b:.3f}."
+        return (
+            f"χ² is {solution.chi2 - self._least:+z,.0f} from the map's least. These amplitudes mean q = "
+            f"{k_a / k_b:.3f}."
+        )
 
     def _program(self) -> str:
         return f"""

@@ -84,7 +84,7 @@ class GridExplorer(Explorer):
         show_system(
             self._panels,
             data,
-            data.solve(*outcome["velocities"], cell.method),
+            data.solve(outcome["velocities"], cell.method),
             outcome["found"][2],
             swapped=outcome["swapped"],
         )
@@ -92,7 +92,10 @@ class GridExplorer(Explorer):
         self._grid.show(chosen=([x + 0.33], [y - 0.38]))
         self._grid.fade(stale, "fom")
         q = "unknown" if outcome["found"][0] is None else f"{outcome['found'][0]:.3f}"
-        status = f"FOM = {outcome['fom']:.3f} by the {cell.method} method. q is {q}, against the true {outcome['true'][0]:.3f}."
+        status = (
+            f"FOM = {outcome['fom']:.3f} by the {cell.method} method. q is {q}, against the true "
+            f"{outcome['true'][0]:.3f}."
+        )
         return status + f"\n{STALE}the grid is for other settings. Press Compute this grid." * stale
 
     def _program(self) -> str:
@@ -108,11 +111,14 @@ class GridExplorer(Explorer):
             window=window,
             seed=cell.noise_seed,
         )
-        return f"obs, truth = {simulation}\nresult = dn.disentangle(obs, method={cell.method!r})\nfom = truth.figure_of_merit(result)"
+        return (
+            f"obs, truth = {simulation}\nresult = dn.disentangle(obs, method={cell.method!r})\nfom = "
+            "truth.figure_of_merit(result)"
+        )
 
 
 class UnicornExplorer(Explorer):
-    """What one star and what two stars leave unexplained in the Unicorn and the Giraffe, and a blind fit against the literature.
+    """What one star and two stars leave unexplained in the Unicorn and the Giraffe, and a blind fit to each.
 
     It uses simulated stand-ins, unless ``spectra`` is a folder with the subfolders unicorn or giraffe.
     Real spectra can be degraded, but their S/N and rotation are what they are.
@@ -220,7 +226,8 @@ class UnicornExplorer(Explorer):
 
     def _program(self) -> str:
         system, resolution, snr, vsini_b, window = self.state.values()
-        source = f"obs, truth = {call('paper.stand_in', repr(system), resolution=resolution, snr=round(snr, 2), vsini_b=vsini_b, window=window)}"
+        options = {"resolution": resolution, "snr": round(snr, 2), "vsini_b": vsini_b, "window": window}
+        source = f"obs, truth = {call('paper.stand_in', repr(system), **options)}"
         if stand_ins.real_folder(system, self._spectra):
             source = f"obs, _ = {call('paper.spectra_of', repr(system), spectra=str(self._spectra))}"
             source += f"\nobs = dn.stars.degrade(obs, {resolution}, window={window})" * (resolution < stand_ins.NATIVE)

@@ -1,6 +1,7 @@
 """How much to smooth."""
 
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -33,9 +34,9 @@ class SmoothingExplorer(Explorer):
         self._stars.top.frame(x=first_view(subject.prepared, 300))
         self._stars.top.retitle(simulated_label(subject.prepared, "Both spectra, solved with this γ"))
         self._stars.show_dashed(subject.true_spectra)
-        axes = {"height": 195, "x_axis_type": "log", "y_axis_type": "log", "tools": "save"}
+        axes: dict[str, Any] = {"height": 195, "x_axis_type": "log", "tools": "save"}
         self._rise = (
-            Chart("γ", "Δχ²", **axes)
+            Chart("γ", "Δχ²", y_axis_type="log", **axes)
             .line("curve", MODEL, width=2)
             .rule("threshold", vertical=False)
             .points("here", ACCENT, size=11)
@@ -77,7 +78,10 @@ class SmoothingExplorer(Explorer):
         return solution.levelled(self._subject.prepared.median_width), self._measure(solution)
 
     def _measure(self, solution: Solution) -> Array:
-        """Δχ², and each star's error on its own continuum. Without a truth, the scatter between neighbouring pixels stands in."""
+        """Δχ², and each star's error on its own continuum.
+
+        Without a truth, the scatter between neighbouring pixels stands in.
+        """
         subject, errors = self._subject, []
         levelled = solution.levelled(subject.prepared.median_width)
         for star in (0, 1):
@@ -98,7 +102,10 @@ class SmoothingExplorer(Explorer):
         self._rise.show(threshold=threshold, here=(where[:1], [max(rise, LEAST_RISE)]))
         self._error.show(here=(where, [error_a, error_b]))
         kind = "true rms error" if self._subject.truth else "pixel-to-pixel scatter"
-        return f"γ = {a:.3g} for A and {b:.3g} for B raises χ² by {rise:z,.1f}, against {threshold:,.3g} allowed.\nThe {kind} is {error_a:.3f} in A and {error_b:.3f} in B."
+        return (
+            f"γ = {a:.3g} for A and {b:.3g} for B raises χ² by {rise:z,.1f}, against {threshold:,.3g} allowed.\nThe "
+            f"{kind} is {error_a:.3f} in A and {error_b:.3f} in B."
+        )
 
     def _program(self) -> str:
         return f"""

@@ -19,7 +19,8 @@ QUICK = (4800.0, 5500.0)  # Å: 800 pixels at R = 2,000, with Hβ and the magnes
 
 def call(name: str, *arguments: str, **options: Any) -> str:
     """A function call as source code. Options that are None are left out."""
-    return f"{name}({', '.join([*arguments, *(f'{key}={value!r}' for key, value in options.items() if value is not None)])})"
+    given = (f"{key}={value!r}" for key, value in options.items() if value is not None)
+    return f"{name}({', '.join([*arguments, *given])})"
 
 
 def listed(values: Any, digits: int = 2) -> str:
@@ -36,7 +37,7 @@ class Subject:
     def __init__(self, observations: Observations | None, window: Window = None, **simulation: Any) -> None:
         self.truth: Truth | None = None
         if observations is None:
-            simulation = {"seed": 1, "window": window or QUICK} | simulation
+            simulation = {"seed": 1, "window": window or QUICK, **simulation}
             observations, self.truth = simulate(**simulation)
             self._source, window = f"obs, truth = {call('dn.simulate', **simulation)}", None
         else:

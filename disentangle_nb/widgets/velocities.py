@@ -44,13 +44,14 @@ SCALES, LOG_RATIOS = np.linspace(0.6, 1.4, 17), np.linspace(-0.5, 0.5, 21)
 
 
 class VelocityExplorer(Explorer):
-    """Sliders for each epoch's velocity and for q against a live χ², with the simplex and the default method behind buttons."""
+    """Sliders for each epoch's velocity and q against a live χ², with both methods behind buttons."""
 
     def __init__(self, observations: Observations | None = None, *, window: Window = None) -> None:
         self._own = None if observations is None else Subject(observations[:MAX_SLIDERS], window)
         self._load = lru_cache(maxsize=8)(self._loaded)
         self._path: Array | None = None
-        self._default, self._mapped = "", None
+        self._default = ""
+        self._mapped: tuple[Subject, Array] | None = None
         subject, start = self._load(next(iter(PRESETS)))
         self._fit = (
             Chart(None, "Flux", height=150, title=" ", x_range=fixed())
@@ -154,7 +155,7 @@ class VelocityExplorer(Explorer):
         self._fit.frame(x=first_view(prepared))
         self._fit.retitle(epoch_label(prepared, row))
         self._residual.show(residual=(wavelength, flux - 1 - solution.model[row]))
-        self._curve.show(mine=(epochs, v_a), truth=truth and (epochs, truth.v_a))
+        self._curve.show(mine=(epochs, v_a), truth=(epochs, truth.v_a) if truth else None)
 
         mapped, around = self._mapped or (None, v_a)
         stale = mapped is not subject or np.abs(around - v_a).max() > 0.11

@@ -37,9 +37,12 @@ class Workbench(Explorer):
     """
 
     def __init__(self, observations: Observations | None = None) -> None:
-        self._given, self.result = observations, None
+        self._given = observations
+        self.result: Result | None = None
         self.observations = observations or simulate(seed=1)[0]
-        self._uploads, self._loaded, self._fitted, self._rows = tempfile.TemporaryDirectory(), None, None, list[Any]()
+        self._uploads, self._rows = tempfile.TemporaryDirectory(), list[Any]()
+        self._loaded: tuple[Any, ...] | None = None  # the settings under which the files were read
+        self._fitted: tuple[Any, ...] | None = None  # and those under which they were fitted
         self._epochs = (
             Chart(WAVELENGTH, "Flux + offset", height=270, title=" ", x_range=fixed())
             .strips("window", MODEL)
@@ -120,8 +123,6 @@ class Workbench(Explorer):
             return
         source, target, _, medium, frame = wanted
         self._loaded, self.result, self._table.value, self._outcome.value = None, None, "", ""
-        for chart in self._spectra.charts:
-            chart.show(flux=None, band=None)
         if source.strip():
             exposures = Reader(target=target.strip() or None).exposures(source.strip())
             table = summary.html_table(overview.table([overview.to_dict(exposure) for exposure in exposures]))
@@ -184,6 +185,7 @@ class Workbench(Explorer):
         stale = self.result is not None and self._fitted != (self._options(), kept)
         for chart in self._spectra.charts:
             chart.fade(stale, "flux")
+            chart.figure.visible = self.result is not None
         window = "{:.1f}-{:.1f} Å".format(*state["window"]) if state["window"] else "to be chosen by the fit"
         outcome = (
             "Press Fit."
@@ -224,7 +226,10 @@ def _links(result: Result) -> str:
         "epochs.csv": table_csv(result, "epochs"),
         "spectra.csv": table_csv(result, "spectra"),
     }
-    link = '<a style="color:var(--jp-content-link-color);margin-right:1em" download="{0}" href="data:application/octet-stream;base64,{1}">⤓ {0}</a>'
+    link = (
+        '<a style="color:var(--jp-content-link-color);margin-right:1em" download="{0}" '
+        'href="data:application/octet-stream;base64,{1}">⤓ {0}</a>'
+    )
     return "<b>Download: </b>" + "".join(
         link.format(name, base64.b64encode(content).decode()) for name, content in files.items()
     )

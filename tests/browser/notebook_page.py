@@ -47,10 +47,13 @@ class ExplorerView:
         """A fingerprint of all the data in the browser's copy of the figure."""
         return self.element.evaluate(PLOTTED)
 
+    def changed_from(self, before):
+        self.until(f"(element) => ({PLOTTED})(element) !== {before!r}")
+
     def expect_change(self, action):
         before = self.plotted()
         action()
-        self.until(f"(element) => ({PLOTTED})(element) !== {before!r}")
+        self.changed_from(before)
         self.page.wait_for_function(IDLE)
         assert "⚠" not in self.status
 
@@ -58,9 +61,14 @@ class ExplorerView:
     def status(self):
         return self.element.locator(".dn-status").inner_text()
 
+    @property
+    def code(self):
+        return self.element.locator("pre").text_content()
+
     def nudge(self, label=""):
         """Move a slider by one step, as the keyboard does."""
-        handle = self.element.locator(".widget-slider", has_text=label).locator(".noUi-handle").first
+        sliders = self.element.locator(".widget-slider", has_text=label).filter(has_not_text="Replay")
+        handle = sliders.locator(".noUi-handle").first
         at_top = handle.get_attribute("aria-valuenow") == handle.get_attribute("aria-valuemax")
         handle.press("ArrowLeft" if at_top else "ArrowRight")
 

@@ -1,0 +1,54 @@
+"""From an upload to the downloads, and the pages that open without Jupyter."""
+
+import xml.etree.ElementTree
+
+import pytest
+from helpers import AWKWARD, write_epochs
+
+import disentangle_nb as dn
+from disentangle_nb.cli import main
+
+
+def test_upload_choose_fit_and_download(run_notebook, page, binary, tmp_path):
+    (bench,) = run_notebook("11").explorers
+    paths = write_epochs(tmp_path, binary[0])
+    paths[0] = paths[0].rename(tmp_path / f"{AWKWARD[0]}.txt")
+    with page.expect_file_chooser() as chooser:
+        bench.element.locator(".widget-upload").click()
+    bench.expect_change(lambda: chooser.value.set_files(paths))
+    bench.element.get_by_role("cell", name=paths[0].name).wait_for()
+
+    bench.expect_change(lambda: bench.drag(0, (0.25, 0.5), (0.75, 0.5)))
+    page.mouse.click(*bench.point(0, 0.5, 0.52))
+    bench.element.get_by_text("5 of 6 epochs").wait_for()
+    bench.expect_change(bench.element.get_by_role("button", name="Fit", exact=True).click)
+    files = {}
+    for name in ("result.fits", "report.html"):
+        with page.expect_download() as download:
+            bench.element.get_by_role("link", name=name).click()
+        download.value.save_as(files.setdefault(name, tmp_path / name))
+    result = dn.load(files["result.fits"])
+    assert result.prepared.window == pytest.approx((4500, 5500), abs=15)
+    assert (len(result.epochs), result.epochs["source"][0]) == (5, paths[0].name)
+    assert result.mass_ratio.value == pytest.approx(binary[1].mass_ratio, rel=0.06)
+    assert not bench.element.locator("img").count()
+
+    page.goto(files["report.html"].as_uri())
+    page.wait_for_function("() => Bokeh.index.roots[0]?.is_idle")
+    assert paths[0].name in page.locator("h1").inner_text()
+    assert not page.locator("img").count()
+
+
+@pytest.mark.parametrize("kind", ["svg", "png"])
+def test_figures_open_offline_and_export_as_images(page, tmp_path, kind):
+    assert main(["figures", "--out", str(tmp_path), "--only", "4", "--format", kind]) == 0
+    content = (tmp_path / f"figure_04.{kind}").read_bytes()
+    if kind == "svg":
+        assert "γ = 500" in "".join(xml.etree.ElementTree.fromstring(content).itertext())
+    else:
+        assert content.startswith(b"\x89PNG")
+        assert len(content) > 30_000  # a blank one is a few kB
+    page.goto((tmp_path / "index.html").as_uri())
+    page.get_by_role("link", name="Figure 4").click()
+    page.wait_for_function("() => window.Bokeh?.index.roots[0]?.is_idle")
+    assert page.locator(".bk-Figure").count() == 3

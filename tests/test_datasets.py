@@ -1,0 +1,65 @@
+"""Downloads, against a server on loopback."""
+
+import hashlib
+import json
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+
+import disentangle_nb as dn
+
+CONTENT = b"a spectrum"
+SOURCE = {"repository": "o/r", "commit": "abc", "sha256": {"a b/one.fits": hashlib.sha256(CONTENT).hexdigest()}}
+
+
+@pytest.fixture
+def served(tmp_path, monkeypatch):
+    """The one file of a made-up data set, and the server that offers it."""
+    (tmp_path / "files.json").write_text(json.dumps({"alpha_dra": SOURCE}))
+    file = tmp_path / "o/r/abc/a b/one.fits"
+    file.parent.mkdir(parents=True)
+    file.write_bytes(CONTENT)
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=tmp_path)) as server:
+        threading.Thread(target=server.serve_forever, args=[0.02]).start()
+        monkeypatch.setattr(dn.datasets, "files", lambda _: tmp_path)
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        monkeypatch.setenv("DISENTANGLE_NB_MIRROR", f"http://127.0.0.1:{server.server_port}")
+        monkeypatch.setenv("DISENTANGLE_NB_CACHE", str(tmp_path / "cache"))
+        monkeypatch.setenv("DISENTANGLE_NB_DATA", str(tmp_path / "data"))
+        yield file, server
+        server.shutdown()
+
+
+def test_a_file_is_downloaded_once(served):
+    (path,) = dn.datasets.fetch("alpha_dra")
+    served[0].unlink()
+    assert dn.datasets.fetch("alpha_dra") == [path]
+    assert path.read_bytes() == CONTENT
+
+
+def test_a_wrong_checksum_leaves_nothing_behind(served, tmp_path):
+    served[0].write_bytes(b"something else")
+    with pytest.raises(dn.InputError, match="checksum"):
+        dn.datasets.fetch("alpha_dra")
+    assert not list(tmp_path.glob("cache/*/*"))
+
+
+def test_offline_it_says_what_to_do_and_a_local_copy_serves(served, tmp_path):
+    served[1].shutdown()
+    served[1].server_close()
+    with pytest.raises(dn.InputError, match="copy its files from the repository o/r"):
+        dn.datasets.fetch("alpha_dra")
+    local = tmp_path / "data/binaries/alpha_dra/original/one.fits"
+    local.parent.mkdir(parents=True)
+    local.write_bytes(CONTENT)
+    assert dn.datasets.fetch("alpha_dra") == [local]
+
+
+@pytest.mark.parametrize("name", dn.datasets.NAMES)
+def test_the_real_checksums_match_and_the_credit_travels(outside_data, name):
+    assert all(outside_data in path.parents for path in dn.datasets.fetch(name))
+    observations = dn.datasets.load(name)
+    assert len(observations) >= 6
+    assert "from" in observations.notes[0]

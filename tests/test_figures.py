@@ -1,0 +1,63 @@
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import write_echelle
+
+import disentangle_nb as dn
+from disentangle_nb import paper, widgets
+from disentangle_nb.cli import main
+from disentangle_nb.paper import runner
+
+
+def test_there_are_twenty_and_each_has_numbers_and_says_that_it_is_simulated():
+    assert len(paper.FIGURES) == 20
+    for name, recipe in paper.FIGURES.items():
+        figure = recipe(method="default", detail="glance")
+        assert len(figure.data), name
+        assert "simulated" in figure.caption.lower() or name in ("01", "02")
+        assert bool(figure.left_out) == (name in ("06", "07", "09", "B1", "B2"))
+
+
+@pytest.mark.parametrize("method", ["paper", "default"])
+def test_figure_5_recovers_the_worked_example(method):
+    data = paper.figure_5(method=method).data
+    np.testing.assert_allclose(data["found"], data["true"], rtol=0.15, atol=0.03)
+
+
+def test_more_smoothing_gives_a_smoother_curve_in_figure_4():
+    curves = paper.figure_4().data.groupby("curve")["flux"]
+    roughness = [curves.get_group(f"smoothing {value}").diff().std() for value in (0, 5, 500)]
+    assert roughness[0] > roughness[1] > roughness[2]
+
+
+def test_the_command_writes_pages_and_numbers_and_resumes(tmp_path, monkeypatch):
+    words = ["figures", "--out", str(tmp_path), "--quick", "--only", "3", "12", "b4", "--method=default"]
+    monkeypatch.setattr(runner, "_known", {})
+    assert main([*words, "--workers=2"]) == 0
+    names = {f"figure_{name}.{ending}" for name in ("03", "12", "B4") for ending in ("html", "csv")}
+    assert {path.name for path in tmp_path.iterdir()} == {*names, "index.html", "cache"}
+    assert "simulated stand-in" in (tmp_path / "figure_B4.html").read_text(encoding="utf-8")
+    first = pd.read_csv(tmp_path / "figure_12.csv")
+    monkeypatch.setattr(runner, "_known", {})
+    monkeypatch.setattr(runner, "run", lambda cell: pytest.fail(f"{cell} was fitted again"))
+    assert main([*words, "--workers=1"]) == 0
+    pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "figure_12.csv"), first)
+
+
+def test_real_spectra_take_the_place_of_a_stand_in(tmp_path):
+    write_echelle(tmp_path / "Unicorn", paper.stand_in("Unicorn")[0])
+    figure = paper.figure_11(method="default", spectra=tmp_path)
+    assert not figure.simulated
+    assert "observed" in figure.caption
+    assert figure.data.set_index("parameter")["found"]["mass_ratio"] == pytest.approx(6.4, rel=0.15)
+    assert len(paper.figure_14(method="default", spectra=tmp_path).data)
+    assert paper.figure_b3(method="default", spectra=tmp_path).simulated
+
+    explorer = widgets.UnicornExplorer(spectra=tmp_path)
+    explorer.set(resolution=10000)
+    assert explorer.controls["snr"].disabled
+    names = {}
+    exec(explorer.code, names)
+    assert (names["obs"].resolution, names["obs"].simulated) == (10000, False)
+    with pytest.raises(dn.InputError, match="no subfolder"):
+        paper.figure_11(spectra=tmp_path / "Unicorn")
