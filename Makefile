@@ -1,7 +1,7 @@
 # Each target makes its own virtual environment, and remakes it when pyproject.toml changes.
 PYTHON ?= python3
 
-.PHONY: lab test lint
+.PHONY: lab test lint bench
 
 lab: .venv-lab/ready
 	.venv-lab/bin/disentangle-nb lab $(ARGS)
@@ -14,6 +14,9 @@ lint: .venv-lint/ready
 	.venv-lint/bin/ruff format --check .
 	.venv-lint/bin/mypy
 	.venv-lint/bin/lint-imports --no-cache
+
+bench: .venv-lab/ready
+	.venv-lab/bin/python tools/benchmark.py $(ARGS)
 
 EXTRAS_test = [test]
 EXTRAS_lint = [lint]

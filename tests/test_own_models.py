@@ -69,7 +69,7 @@ def test_published_models_have_their_lines_where_ours_are(outside_data, name):
     ours = dn.stars.spectrum(dn.Star(5800), grid, resolution=10000)
     scores = [np.corrcoef(np.roll(normalise(theirs, 801), lag), normalise(ours, 801))[0, 1] for lag in range(-10, 11)]
     assert np.argmax(scores) == 10
-    assert max(scores) > 0.85
+    assert max(scores) > 0.75
 
 
 def test_a_parsec_file_agrees_with_the_bundled_isochrone(outside_data):

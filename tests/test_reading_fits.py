@@ -9,7 +9,8 @@ from astropy.table import Table
 from specutils import Spectrum
 
 import disentangle_nb as dn
-from disentangle_nb.core import C, air_to_vacuum
+from disentangle_nb.core import air_to_vacuum
+from disentangle_nb.core.doppler import C
 from disentangle_nb.io.reading import Reader
 
 SIZE = 400

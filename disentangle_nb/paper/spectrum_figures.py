@@ -144,7 +144,7 @@ def true_and_fitted(options: Options, cells: list[Cell], outcomes: list[Outcome]
         "layout": beside(*(stack(*charts) for charts in columns.values())),
         "data": _curves(curves),
         "caption": (
-            "K = 200 km/s and R = 2,000. Each solution is scaled by its own light ratio; where the fit has none, it "
-            "is left in units of the total continuum."
+            "Simulated, with K = 200 km/s and R = 2,000. Each solution is scaled by its own light ratio; where the "
+            "fit has none, it is left in units of the total continuum."
         ),
     }

@@ -25,7 +25,8 @@ NO_TEMPLATES_THERE = (
 STANDING_STAR = (
     "A second stellar spectrum is present, but it stands still within the errors. It may be a third or unrelated star, "
     "scattered moonlight, or a companion too heavy for its motion to show, so only a lower limit on the mass ratio "
-    "is given. Higher resolution, or epochs at both extremes of the orbit, would tell."
+    "is given. Higher resolution, or epochs at both extremes of the orbit, would tell. "
+    "third='static' (--third static) looks for a companion beside it."
 )
 LOOSE_ORBIT = (
     "The lines change as if there were two stars, but the second orbit is not pinned down, so take the parameters as "
@@ -33,7 +34,8 @@ LOOSE_ORBIT = (
 )
 UNLIKE_TEMPLATES = (
     "Star B resembles no template, so the systemic velocity, the light ratio and the zero point of its velocities are "
-    "unknown, and its spectrum is in units of the total continuum. Look at it for emission or telluric lines."
+    "unknown, and its spectrum is in units of the total continuum. Look at it for emission or telluric lines, "
+    "and check any value that you fixed."
 )
 JACKKNIFE_NEEDS_THREE = "The jackknife needs at least three epochs, so it was not run. Add epochs."
 NO_TEMPLATES = (
@@ -123,7 +125,7 @@ def _pair_regimes(prepared: Prepared, found: Findings) -> list[str]:
         names = ", ".join(prepared.sources[prepared.used[row]] for row in found.ambiguous)
         warnings.append(
             f"The stars are too alike, or too close, to tell which is which at: {names}. The errors allow for a swap. "
-            "With the times of the epochs, orbit=True (--orbit) would settle it."
+            "An orbit through enough timed epochs settles it: orbit=True (--orbit)."
         )
     if len(found.stars) == 2:
         widths = sorted(np.hypot(element, 1.5 * star.vsini) for star in found.stars)

@@ -18,9 +18,11 @@ from . import advice
 from .errors import blending_error, line_depth_error, rest_frame_error, separation, temperature
 from .findings import Findings
 from .search import Models
+from .starts import narrowest
 from .verdict import HEAVIEST, Case, Comparison, matches_template
 
 AMBIGUOUS = 9.0  # cost within which a swapped epoch is a live possibility: three standard deviations
+TWINS = 0.25  # share of the well-parted epochs that must be ambiguous for all to be
 GRAVE_WANDER = 0.05  # of a resolution element: smaller zero points are usual, and earn only a note
 UNBOUNDED = 200.0  # a mass ratio that stands for infinity
 
@@ -79,7 +81,7 @@ def two_stars(prepared: Prepared, best: Fit, models: Models, comparison: Compari
     mixture = Mixture.of(best, points, [(rival, rival.cost - models.double.cost) for rival in models.rivals], heat)
     blend = blending_error(prepared, model) * np.sin(2 * mixture.best[ANGLE]) / 2
     value, low, high = (ratio if ratio < UNBOUNDED else None for ratio in mixture.estimate(ANGLE, blend, _mass_ratio))
-    ambiguous = ambiguous_epochs(models)
+    ambiguous = ambiguous_epochs(prepared, models)
     swap = np.abs(model.velocities[0] - model.velocities[1]) * np.isin(np.arange(model.v_a.size), ambiguous)
     lowest = min(point.cost for point in points)
     found = Findings(
@@ -136,11 +138,17 @@ def _is_loose(prepared: Prepared, found: Findings, apart: float) -> bool:
     )
 
 
-def ambiguous_epochs(models: Models) -> tuple[int, ...]:
+def ambiguous_epochs(prepared: Prepared, models: Models) -> tuple[int, ...]:
     """The epochs at which a rival that is nearly as good has the stars the other way round."""
     side = np.sign(np.subtract(*models.double.model.velocities[:2]))
     swapped = np.zeros(side.size, dtype=bool)
     for rival in models.rivals:
         if rival.cost < models.double.cost + AMBIGUOUS * temperature(rival):
             swapped |= np.sign(np.subtract(*rival.model.velocities[:2])) != side
+    # If even well-parted lines can be swapped, the stars are twins, and the other epochs' labels only follow the
+    # noise. One epoch is then left to define which star is A.
+    apart = np.abs(np.subtract(*models.double.model.velocities[:2]))
+    parted = apart > narrowest(prepared, models.double.model)
+    if parted.any() and swapped[parted].mean() >= TWINS:
+        swapped = np.arange(apart.size) != np.argmax(apart + apart.max() * (parted & ~swapped))
     return tuple(np.flatnonzero(swapped).tolist())

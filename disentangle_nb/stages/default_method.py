@@ -76,9 +76,8 @@ def conclude(
     if request.orbit and (case is Case.PAIR or comparison.a_moves):
         # A second spectrum that stands still need not sit at the systemic velocity, so it is no part of the orbit.
         moving = finder.pixels.fill(_without_companion(models)) if case is Case.STANDING_STAR else fit
-        outcome = fit_orbit(
-            prepared, finder.pixels, moving, ambiguous_epochs(models) if case is Case.PAIR else (), request.period
-        )
+        unsigned = ambiguous_epochs(prepared, models) if case is Case.PAIR else ()
+        outcome = fit_orbit(prepared, finder.pixels, moving, unsigned, request.period)
         fit, scatter = (outcome.fit, outcome.scatter) if moving is fit else (fit, 1.0)
         orbit, warnings = outcome.orbit, [*warnings, *outcome.warnings]
     elif request.orbit:

@@ -15,6 +15,7 @@ from .search import Search
 
 FREE, STEADY = 0.5, 0.04  # how much B's share may change: at first, and at an epoch that showed no change
 CHANGED = 3.0  # standard deviations at which an epoch counts as eclipsed
+CONTINUUM = 0.05  # error in ln α, because each star's running median lies below its true continuum
 FIXES_RATIO = 0.15  # error in ln α below which an eclipse is preferred to the templates
 
 
@@ -70,4 +71,4 @@ def ratio_from_eclipse(fit: Fit) -> Estimate:
     error = np.sqrt(covariance(fit)[place, place] * temperature(fit))
     if error > FIXES_RATIO:
         return Estimate()
-    return Estimate(*np.exp(fit.model.vector[place] + error * np.array([0, -1, 1])))
+    return Estimate(*np.exp(fit.model.vector[place] + np.hypot(error, CONTINUUM) * np.array([0, -1, 1])))

@@ -1,0 +1,134 @@
+"""Time the package on one core: ``make bench``. All spectra are simulated."""
+
+import argparse
+import multiprocessing
+import os
+import platform
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import disentangle_nb as dn
+from disentangle_nb import pipeline
+from disentangle_nb.stages.runtime import one_thread
+
+SHARP: dict[str, Any] = {"resolution": 60000, "window": (5275, 5370), "epochs": 7, "snr": 20, "k_a": 65}
+SIZES: dict[str, dict[str, Any]] = {
+    "R = 2,000": {},
+    "Ten times the epochs": {"epochs": 60},
+    "Ten times the pixels (R = 20,000)": {"resolution": 20000, "window": (4000, 6000)},
+    "R = 60,000 over 95 Å": SHARP,
+    "R = 60,000 over 4000-6800 Å": SHARP | {"window": (4000, 6800)},
+}
+STEPS = 500  # of the simplex: the yardstick for the paper's cost
+
+
+def seconds(work: Callable[[], object], repeats: int = 1) -> float:
+    """The median CPU time."""
+    times = []
+    for _ in range(repeats):
+        start = time.process_time()
+        work()
+        times.append(time.process_time() - start)
+    return float(np.median(times))
+
+
+def methods() -> None:
+    """The blind fit beside the paper's method, and the banded solver beside LSMR."""
+    observations, truth = dn.simulate(secondary_mass=0.95, seed=1)
+    problem = pipeline.prepare(observations).problem
+    first = seconds(lambda: dn.disentangle(observations))
+    others = iter([dn.simulate(light_ratio=ratio, seed=2)[0] for ratio in (0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 0.9)])
+    blind = seconds(lambda: dn.disentangle(next(others)), 7)
+    banded, lsmr = (
+        seconds(lambda solver=solver: problem(truth.v_a, truth.v_b, order=1).solve(0.01, solver=solver), 9)  # type: ignore[misc]
+        for solver in ("banded", "lsmr")
+    )
+    recipe = seconds(lambda: dn.disentangle(observations, method="paper", progress=False))
+    print(f"Blind fit: {blind:.3f} s; the first, which renders the templates, {first:.2f} s")
+    print(f"method='paper': {recipe:.1f} s, {recipe / blind:.0f} times as long")
+    print(f"Linear step at γ = 0.01: banded {1e3 * banded:.1f} ms, LSMR {1e3 * lsmr:.0f} ms")
+    print(f"{STEPS} such LSMR solves: {STEPS * lsmr / blind:.0f} times as long as the blind fit")
+
+
+def _fit(options: dict[str, Any]) -> str:
+    observations, _ = dn.simulate(seed=1, **options)
+    first, again = (seconds(lambda: dn.disentangle(observations, window=options.get("window"))) for _ in range(2))
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    size = f"{len(observations)} × {observations[0].flux.size:,}"
+    return f"{size}: {again:.2f} s; the first fit {first:.2f} s; the whole process peaks at {peak:.0f} MB"
+
+
+def growth() -> None:
+    """Time and peak memory, each in a fresh process, and the import time."""
+    for name, options in SIZES.items():
+        with multiprocessing.get_context("forkserver").Pool(1) as pool:
+            print(f"{name}, {pool.apply(_fit, [options])}")
+    program = "import time; start = time.perf_counter(); import disentangle_nb; print(time.perf_counter() - start)"
+    times = [float(subprocess.check_output([sys.executable, "-c", program])) for _ in range(5)]
+    print(f"import disentangle_nb: {np.median(times):.2f} s")
+
+
+def _slowest_slider(explorer: Any) -> str:
+    """The kernel's time for a move of each slider, patch included, as the median over five new positions."""
+    from disentangle_nb.widgets.controls import limits
+
+    times = {}
+    for name, control in explorer.controls.items():
+        if ends := limits(control):
+            far = max(ends, key=lambda end: abs(end - control.value))
+            values = np.linspace(control.value, far, 6)[1:].astype(type(control.value)).tolist()
+        elif type(control).__name__ == "SelectionSlider":
+            values = [value for _, value in control.options if value != control.value]
+        else:
+            continue
+        moves = [value for value in dict.fromkeys(values) if value != control.value]
+        times[name] = np.median([seconds(lambda: explorer.set(**{name: value})) for value in moves])  # noqa: B023
+        explorer.reset()
+    explorer.close()
+    slowest = max(times, key=lambda name: times[name])
+    return f"{1e3 * times[slowest]:.0f} ms ({slowest})"
+
+
+def explorers() -> None:
+    """Each explorer's slowest slider: as it opens, and on 7 epochs at R = 60,000 over 95 Å."""
+    from disentangle_nb import widgets
+
+    pair, single = (dn.simulate(light_ratio=ratio, period=60, seed=1, **SHARP)[0] for ratio in (0.3, 0))
+    with tempfile.TemporaryDirectory() as folder:
+        dn.stars.simulate_survey(folder, objects=8, seed=1)
+        dn.survey(Path(folder, "survey.csv"), Path(folder, "out"), resolution=2000, save_results=True, progress=False)
+        special: dict[str, list[list[Any]]] = {
+            "ResultExplorer": [[dn.disentangle(dn.simulate(seed=1)[0])], [dn.disentangle(pair)]],
+            "SurveyExplorer": [[Path(folder, "out")]],
+            **{name: [[]] for name in ("GridExplorer", "UnicornExplorer")},
+            **{name: [[], [single]] for name in ("FadeExplorer", "ScatterExplorer", "LimitExplorer")},
+        }
+        for name in sorted(set(widgets.__all__) - {"Explorer", "show"}):
+            cases = (getattr(widgets, name)(*arguments) for arguments in special.get(name, [[], [pair]]))
+            print(f"{name}: {'; at R = 60,000 '.join(map(_slowest_slider, cases))}")
+
+
+def main() -> None:
+    sections = {section.__name__: section for section in (growth, methods, explorers)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=sections, default=list(sections))
+    chosen = parser.parse_args().only
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, [max(os.sched_getaffinity(0))])
+    print(f"{platform.machine()}, Python {platform.python_version()}, numpy {np.__version__}")
+    with one_thread():
+        for name in chosen:
+            print(f"\n{sections[name].__doc__}")
+            sections[name]()
+
+
+if __name__ == "__main__":
+    main()
