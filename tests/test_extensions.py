@@ -41,6 +41,7 @@ def test_fixed_values_are_held(pair):
     assert (result.mass_ratio, result.light_ratio) == (dn.Estimate(q, q, q), dn.Estimate(0.35, 0.35, 0.35))
     np.testing.assert_allclose(result.epochs["v_b"] - 100, (100 - result.epochs["v_a"]) / q, atol=1e-6)
     assert result.solve.shares[1] / result.solve.shares[0] == pytest.approx(0.35)
+    assert not result.warnings
     assert warned(dn.disentangle(observations, systemic_velocity=110), "any value that you fixed")
 
 

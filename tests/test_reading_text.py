@@ -36,6 +36,7 @@ VARIANTS = {
     "title and comments": "My star, night 3\n\n# reduced twice\n" + NAMED + "\n\n",
     "reordered capitals": text((ERROR, FLUX, WAVE), header="SIGMA FLUX LAMBDA\n"),
     "Fortran": text(style=".9E").replace("E", "D"),
+    "full-width digits": NAMED.replace("5000,", "５０００,"),
     "descending": text((WAVE[::-1], FLUX[::-1], ERROR)),
     "nm by name": text((WAVE / 10, FLUX, ERROR), header="wavelength (nm),flux,err\n", delimiter=","),
     "nm by size": text((WAVE / 10, FLUX, ERROR)),
@@ -64,6 +65,13 @@ def test_empty_cells_are_bad_pixels_and_repeats_are_averaged(tmp_path):
     (epoch,) = read(tmp_path, content)
     assert np.flatnonzero(np.isnan(epoch.flux)).tolist() == [7]
     assert (epoch.flux[-1], epoch.error[-1]) == pytest.approx((FLUX[-1] + 0.1, 0.02 / np.sqrt(2)))
+
+
+@pytest.mark.parametrize("first", ["about 5000", "", "#N/A"])
+def test_a_skipped_first_row_is_announced(tmp_path, first):
+    observations = read(tmp_path, NAMED.replace("5000,", f"{first},"))
+    np.testing.assert_allclose(observations[0].flux, FLUX[1:])
+    assert any("skipped" in note for note in observations.notes)
 
 
 def test_fd3s_table_is_an_epoch_per_column(tmp_path):

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import threading
 import time
+import tracemalloc
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,7 @@ from helpers import AWKWARD
 
 import disentangle_nb as dn
 from disentangle_nb.cli import main
+from disentangle_nb.survey import running
 
 OBJECTS = 10
 needs_proc = pytest.mark.skipif(not Path("/proc/self/stat").exists(), reason="finds workers through /proc")
@@ -142,3 +144,18 @@ def test_a_dask_cluster_gives_the_same_catalogue_though_a_worker_is_killed(folde
         killer.join()
         assert victim not in client.run(os.getpid, on_error="ignore").values()
     same_fits(catalogue, reference)
+
+
+def test_memory_does_not_grow_with_the_table(tmp_path):
+    def peak(count):
+        table = tmp_path / f"{count}.csv"
+        table.write_text("object,file\n" + "".join(f"star{index},\n" for index in range(count)))
+        tracemalloc.start()
+        counts = running.run(table, tmp_path / str(count), workers=1)
+        used = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        assert counts == {"failed": count}
+        return used
+
+    peak(1)  # imports
+    assert peak(4000) - peak(400) < 200_000  # bytes; holding the rows would take a megabyte

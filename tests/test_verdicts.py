@@ -3,7 +3,7 @@ import pytest
 from helpers import altered, sigmas, warned
 
 import disentangle_nb as dn
-from disentangle_nb import core, stars
+from disentangle_nb import core, paper, stars
 from disentangle_nb.core.doppler import C
 
 SHARP = {"resolution": 20000, "k_a": 60, "window": (5150, 5260), "snr": 50}
@@ -142,3 +142,24 @@ def test_false_alarm_probability_separates_a_companion_from_none():
     options = {"window": (4800, 5400), "seed": 5}
     assert dn.disentangle(dn.simulate(**options)[0], false_alarm_trials=9).false_alarm_probability == 0.1
     assert dn.disentangle(dn.simulate(light_ratio=0, **options)[0], false_alarm_trials=9).false_alarm_probability > 0.1
+
+
+def test_lines_that_never_part_give_no_confident_mass_ratio():
+    observations, truth = paper.stand_in("Giraffe")
+    result = dn.disentangle(dn.stars.degrade(observations, 2000, window=(5200, 5450)))
+    assert result.verdict == "undetermined"
+    assert result.mass_ratio.low < truth.mass_ratio < (result.mass_ratio.high or np.inf)
+
+
+def test_a_companion_put_in_at_the_limit_is_nearly_always_noticed():
+    star, rng = dn.Star(5000, 4.4, vsini=50), np.random.default_rng(0)
+    setup = {"secondary": star, "window": (4800, 5500)}
+    priors = {"companion_teff": (5000, 5000), "companion_vsini": (50, 50)}
+    limit = dn.disentangle(dn.simulate(light_ratio=0, seed=0, **setup)[0], **priors).light_ratio_limit
+
+    def noticed(ratio):
+        draws = (dn.simulate(light_ratio=ratio, mass_ratio=3 ** rng.uniform(-1, 1), seed=i, **setup) for i in range(12))
+        return sum(dn.disentangle(observations).verdict != "SB1" for observations, _ in draws)
+
+    assert noticed(limit) >= 11
+    assert noticed(limit / 4) <= 4

@@ -27,6 +27,7 @@ SIZES: dict[str, dict[str, Any]] = {
     "R = 60,000 over 95 Å": SHARP,
     "R = 60,000 over 4000-6800 Å": SHARP | {"window": (4000, 6800)},
 }
+MEGABYTES = 1e-6 if sys.platform == "darwin" else 1e-3  # per unit of ru_maxrss
 STEPS = 500  # of the simplex: the yardstick for the paper's cost
 
 
@@ -61,7 +62,7 @@ def methods() -> None:
 def _fit(options: dict[str, Any]) -> str:
     observations, _ = dn.simulate(seed=1, **options)
     first, again = (seconds(lambda: dn.disentangle(observations, window=options.get("window"))) for _ in range(2))
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * MEGABYTES
     size = f"{len(observations)} × {observations[0].flux.size:,}"
     return f"{size}: {again:.2f} s; the first fit {first:.2f} s; the whole process peaks at {peak:.0f} MB"
 
@@ -116,8 +117,21 @@ def explorers() -> None:
             print(f"{name}: {'; at R = 60,000 '.join(map(_slowest_slider, cases))}")
 
 
+def notebooks() -> None:
+    """Each notebook from top to bottom: elapsed time, and the kernel's peak memory."""
+    import nbformat
+    from nbclient import NotebookClient
+
+    for path in sorted((Path(__file__).parents[1] / "notebooks").glob("*.ipynb")):
+        notebook, start = nbformat.read(path, as_version=4), time.perf_counter()
+        notebook.cells.append(nbformat.v4.new_code_cell("import resource; resource.getrusage(0).ru_maxrss"))
+        NotebookClient(notebook).execute()
+        peak = int(notebook.cells[-1].outputs[0].data["text/plain"]) * MEGABYTES
+        print(f"{path.stem}: {time.perf_counter() - start:.0f} s, {peak:.0f} MB")
+
+
 def main() -> None:
-    sections = {section.__name__: section for section in (growth, methods, explorers)}
+    sections = {section.__name__: section for section in (growth, notebooks, methods, explorers)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=sections, default=list(sections))
     chosen = parser.parse_args().only

@@ -12,7 +12,7 @@ from .types import Array
 
 MASS_RATIOS = np.geomspace(0.3, 3.0, 5)  # taken as equally likely
 CONFIDENCE = 0.95
-MATCH = 0.8  # share of a real companion's signal that the nearest template picks up, measured by injection
+MATCH = 0.85  # share of a real companion's signal that the nearest template picks up, measured by injection
 LIGHT_RATIOS = np.geomspace(1e-4, 1.0, 200)
 
 

@@ -18,7 +18,7 @@ BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF8, "utf-8-sig"),
 ]
 DELIMITERS = (";", "\t", "|", ",", " ")
-COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A)|%|!|//|\\)")
+COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A)|%|!|//|```|\\)")
 EMPTY = re.compile(
     r"|-{1,3}|\.{3}|\*+|n/?a|null|none|missing|indef|masked|#n/a|#[a-z/0]+[!?]|[+-]?(nan|inf|infinity)", re.I
 )
@@ -31,6 +31,7 @@ BARE_EXPONENT = re.compile(r"(?<=\.\d)(\d*)([+-]\d{3})$")  # Fortran drops the l
 SPELLINGS = str.maketrans(
     {"−": "-", "D": "e", "d": "e", "\xa0": None, "\u202f": None, "\u2009": None, " ": None, "'": None, "’": None}
 )
+FULL_WIDTH = str.maketrans("０１２３４５６７８９．－＋", "0123456789.-+")  # as East Asian keyboards type them
 SAMPLE = 300  # lines on which the delimiter and decimal mark are decided
 
 
@@ -74,6 +75,7 @@ def number(cell: str, decimal: str) -> float | None:
     """A cell's value; NaN if it marks a missing one, and None if it is not a number with this decimal mark."""
     if decimal == "." and NUMBER.fullmatch(cell):
         return float(cell)
+    cell = cell.translate(FULL_WIDTH)
     if EMPTY.fullmatch(cell):
         return np.nan
     if re.search(r" (?!\d{3}(\D|$))|\d{4} |[.,]\d* ", cell):  # a space may only group thousands
@@ -155,6 +157,8 @@ def read_numbers(text: str, name: str) -> Numbers:
             short.append(index)  # with spaces between cells there is no telling which one is missing
         else:
             values.append([np.nan if value is None else value for value in (row + [None] * width)[:width]])
+    if before := [index for index, row in rows.items() if index < first and len(row) == width and _count(row) > 1]:
+        notes.append(f"Line {before[0]} is only partly numbers, and is skipped as a heading.")
     if short:
         notes.append(f"{len(short)} rows with a missing cell are skipped, the first on line {short[0]}.")
     if after := [index for index in rows if index > last]:

@@ -123,8 +123,8 @@ def _from_numbers(days: np.ndarray, label: str, name: str) -> list[float | None]
         modified and re.search("date", label) and not re.search("jd|julian", label)
     ):
         raise InputError(
-            f"{name}: the times, such as {known[0]:.10g}, may be a spreadsheet's day numbers or dates without dashes. "
-            "Write dates as 2024-01-31T22:15:00, or name the column jd or mjd."
+            f"{name}: the times, such as {known.max():.10g}, may be a spreadsheet's day numbers or dates without "
+            "dashes. Write dates as 2024-01-31T22:15:00, or name the column jd or mjd."
         )
     offset = MJD_ZERO if modified and re.search("mjd|modified", label) else 0.0
     return [float(day + offset) if np.isfinite(day) else None for day in days]

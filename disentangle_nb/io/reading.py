@@ -94,7 +94,7 @@ class Reader:
                 f"{name} lists {len(paths):,} files, over the limit of {MAX_EPOCHS} epochs. List those of one object."
             )
         for path in paths:
-            if not path.is_file():
+            if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
                 raise InputError(
                     f"{name} lists {path}, which does not exist. Paths in a list are relative to the list's own folder."
                 )

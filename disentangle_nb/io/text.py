@@ -133,6 +133,8 @@ def read_text(text: str, name: str, *, unit: str | None = None, columns: Sequenc
     axis = roles.index("wavelength")
     _check_axis(values[axis], name)
     wavelength = in_angstrom(values[axis], unit or (unit_in(names[axis]) if names else None), name, notes)
+    if lost := np.count_nonzero(~np.isfinite(wavelength)):
+        notes.append(f"Rows with no wavelength are skipped: {lost} of {wavelength.size}.")
     segments = {name: segment_from(values, roles, wavelength)}
     if side_by_side:
         fluxes = [column for column, role in zip(values, roles, strict=True) if role == "flux"]

@@ -23,7 +23,8 @@ def _grid(name: str, resolution: float, ratios: tuple[float, ...]) -> Recipe:
 
 
 def _real(name: str, system: str, resolution: float, draw: Callable) -> Recipe:
-    title = f"The {system}'s {'parameters' if draw is _parameters.one_system else 'spectra'} at R = {resolution:,.0f}."
+    title = f"The {system}'s {'parameters' if draw is _parameters.one_system else 'spectra'}"
+    title += " at full resolution." if resolution == NATIVE else " at a survey's resolution."
     return Recipe(
         name, title, lambda options: [options.cell(system=system, resolution=resolution, spectra=options.spectra)], draw
     )

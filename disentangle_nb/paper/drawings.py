@@ -102,6 +102,8 @@ def matrix_cartoon(options: Options, *_: Any) -> dict[str, Any]:
     target = np.append(top @ x.ravel(), np.zeros(2 * size))
     right = Chart("c", "Row", title="≈ (c above zeros)", y_range=left.figure.y_range, **narrow).line("c", DATA, width=2)
     right.show(c=(target, np.arange(target.size)))
+    for chart in (middle, right):
+        chart.name_ticks("x", {-0.5: "−0.5", 0: "0"})
     row, column = np.nonzero(matrix)
     return {
         "layout": beside(left, middle, right),

@@ -33,6 +33,10 @@ const capture = () => {
   const views = Bokeh.index.roots;
   if (!views.every((view) => view.is_idle)) return setTimeout(capture, 50);
   const layer = views[0].export("FORMAT");
+  if ("FORMAT" === "png") {
+    Object.assign(layer.ctx, {globalCompositeOperation: "destination-over", fillStyle: "white"});
+    layer.ctx.fillRect(0, 0, layer.canvas.width, layer.canvas.height);
+  }
   const text = "FORMAT" === "svg" ? layer.ctx.get_serialized_svg(true) : layer.canvas.toDataURL("image/png");
   document.body.replaceChildren(Object.assign(document.createElement("pre"), {id: "image", textContent: text}));
 };
@@ -144,7 +148,8 @@ def write_figures(
                 write_whole(folder / f"figure_{name}.{ending}", content, overwrite=True)
             for method in methods if kind != "html" else ():
                 suffix = f"_{method}" * (method != methods[0])
-                write_whole(folder / f"figure_{name}{suffix}.{kind}", image(figures[method], kind), overwrite=True)
+                again = FIGURES[name](method=method, detail=detail, spectra=spectra)  # a layout serves one page
+                write_whole(folder / f"figure_{name}{suffix}.{kind}", image(again, kind), overwrite=True)
     links = "".join(
         f'<li><a href="figure_{name}.html">Figure {name.lstrip("0")}</a>: {html.escape(recipe.title)} '
         f'<a href="figure_{name}.csv">Numbers</a></li>'

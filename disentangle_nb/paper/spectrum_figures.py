@@ -35,7 +35,7 @@ def show_system(
     panels.show(prepared, solution, row, shares, f"{data.label}: epoch {row}, and each star at rest")
     panels.stars.show(prepared, _levelled(data, solution), shares)
     panels.stars.show_dashed(dashed)
-    panels.frame(prepared)
+    panels.top.frame(x=first_view(prepared, 450 if prepared.resolution < 30000 else 1500))
     curves = {"observed": observed(prepared, row), "model": (prepared.wavelength, 1 + solution.model[row])}
     curves |= {
         name: component(prepared, _levelled(data, solution), star, shares[star]) for star, name in enumerate("AB")
@@ -133,6 +133,9 @@ def true_and_fitted(options: Options, cells: list[Cell], outcomes: list[Outcome]
                 "truth": data.dashed[star],
             }
             chart.show(**drawn)
+            if star and truth.light_ratio < 0.05:  # dividing by a fitted α near 0 would flatten the other curves
+                chart.figure.y_range = fixed()
+                chart.frame(y=(-3, 5))
             curves |= {
                 f"{cell.system}, light ratio {cell.light_ratio:g}, {name}, {kind}": curve
                 for kind, curve in drawn.items()

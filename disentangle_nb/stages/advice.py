@@ -34,8 +34,7 @@ LOOSE_ORBIT = (
 )
 UNLIKE_TEMPLATES = (
     "Star B resembles no template, so the systemic velocity, the light ratio and the zero point of its velocities are "
-    "unknown, and its spectrum is in units of the total continuum. Look at it for emission or telluric lines, "
-    "and check any value that you fixed."
+    "unknown, and its spectrum is in units of the total continuum. Look at it for emission or telluric lines."
 )
 JACKKNIFE_NEEDS_THREE = "The jackknife needs at least three epochs, so it was not run. Add epochs."
 NO_TEMPLATES = (
@@ -75,6 +74,14 @@ def hint(model: Model) -> str:
         f"There is a hint of a second spectrum ({where}, light ratio near {b.amplitude / a.amplitude:.1g}), too weak "
         "to claim or to dismiss. More epochs, a higher S/N or a wider window would decide, and false_alarm_trials "
         "tests it."
+    )
+
+
+def against_known(free: Model, gain: float) -> str:
+    """For a given value that the spectra contradict."""
+    return (
+        f"The spectra prefer a mass ratio of {1 / max(free.inverse_q, 1e-3):.3g} and a systemic velocity of "
+        f"{free.systemic:.1f} km/s, by Δχ² = {gain:,.0f}. Check any value that you fixed, and which star is A."
     )
 
 

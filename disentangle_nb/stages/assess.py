@@ -30,7 +30,7 @@ UNBOUNDED = 200.0  # a mass ratio that stands for infinity
 RESOLVED = 2.0
 WIDEST = 2.5  # ratio of the ends of q's interval
 FEW_ELEMENTS = 60  # resolution elements in the window: fewer hold too few lines for template errors to average out
-SEPARATED = 0.35  # of a resolution element: closer lines look like a change of focus or seeing
+SEPARATED = 0.5  # of a resolution element: closer lines look like a change of focus or seeing
 
 
 def _wander(model: Model) -> float:
@@ -79,7 +79,7 @@ def two_stars(prepared: Prepared, best: Fit, models: Models, comparison: Compari
     model, heat = best.model, temperature(best) * scatter
     points = profile(best, heat)
     mixture = Mixture.of(best, points, [(rival, rival.cost - models.double.cost) for rival in models.rivals], heat)
-    blend = blending_error(prepared, model) * np.sin(2 * mixture.best[ANGLE]) / 2
+    blend = blending_error(prepared, model)
     value, low, high = (ratio if ratio < UNBOUNDED else None for ratio in mixture.estimate(ANGLE, blend, _mass_ratio))
     ambiguous = ambiguous_epochs(prepared, models)
     swap = np.abs(model.velocities[0] - model.velocities[1]) * np.isin(np.arange(model.v_a.size), ambiguous)
@@ -127,12 +127,14 @@ def _mass_ratio(angle: Array) -> Array:
 
 
 def _is_loose(prepared: Prepared, found: Findings, apart: float) -> bool:
-    """Whether the lines stay so blended that q rests on their shapes, with too little to support that."""
+    """Whether too little supports q, as when the lines stay so blended that it rests on their shapes."""
     elements = prepared.weights.any(axis=0).sum() * prepared.grid.step * prepared.resolution
     apart, ratio = apart / prepared.resolution_element, found.mass_ratio
     if found.stars and found.light_ratio.value is None and np.ptp(found.velocities[1]) < prepared.resolution_element:
         return True  # B resembles no star and barely moves, as telluric lines do
     wide = not (ratio.low and ratio.high and ratio.high / ratio.low < WIDEST)
+    if wide and (ratio.value or np.inf) < 1:
+        return True  # a light companion swings far, so its q is loose only if several paths compete
     return apart < RESOLVED and (
         wide or apart < SEPARATED or elements < FEW_ELEMENTS or found.light_ratio.value is None
     )

@@ -14,6 +14,7 @@ from ..prepared import Prepared
 from ..stars.bank import has_templates
 from . import advice, pieces
 from .assess import ambiguous_epochs, one_star, two_stars
+from .errors import rest_frame_error
 from .findings import Findings
 from .light import dimming, eclipsed, ratio_from_eclipse, with_variable_light
 from .limits import Range, companion_limits
@@ -22,6 +23,7 @@ from .request import Request
 from .search import Models, Search
 from .verdict import HINTED, Case, Comparison, compare, matches_template
 
+CONFLICT = 25.0  # cost, five standard deviations, by which a given value must lose to earn a warning
 LEFT_OVER = 8.0  # standard deviations at which a residual that stands still suggests a third spectrum
 
 
@@ -72,6 +74,8 @@ def conclude(
     if case is Case.PAIR and not request.gives_both_velocities:
         fit = with_zero_points(finder.pixels, fit, prepared.resolution_element / 3)
 
+    if paired and not request.gives_both_velocities:
+        warnings += _against_known(finder, fit)
     orbit, scatter = None, 1.0
     if request.orbit and (case is Case.PAIR or comparison.a_moves):
         # A second spectrum that stands still need not sit at the systemic velocity, so it is no part of the orbit.
@@ -97,6 +101,16 @@ def conclude(
     evidence = {name: cost - min(costs.values()) for name, cost in costs.items()}
     warnings = [*found.warnings, *warnings, *advice.regimes(prepared, found, relative=request.velocities is None)]
     return replace(found, evidence=evidence, warnings=tuple(warnings)), fitted
+
+
+def _against_known(finder: Search, fit: Fit) -> list[str]:
+    """A warning if the spectra clearly prefer another mass ratio or systemic velocity than the given one."""
+    held = fit.model
+    if not held.fixed & {"systemic", "inverse_q"}:
+        return []
+    free = finder.pixels.polish(fit.of(replace(held, fixed=held.fixed - {"systemic", "inverse_q"})))
+    moved = np.abs(free.model.velocities - held.velocities).max() > 3 * rest_frame_error(finder.prepared, fit)
+    return [advice.against_known(free.model, fit.cost - free.cost)] if moved and fit.cost - free.cost > CONFLICT else []
 
 
 def _without_companion(models: Models) -> Fit:

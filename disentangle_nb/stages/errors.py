@@ -13,10 +13,10 @@ from .starts import line_width, narrowest
 
 REST_FRAME = 0.15  # km/s: the templates' line positions
 REST_FRAME_SHARE = 0.005  # of the line width, for blends whose parts the templates weigh wrongly
-LINE_DEPTH = 0.06  # in ln α, between like stars
-LINE_DEPTH_PER_TEFF = 0.4  # and per unit of ln(Teff) between unlike ones, up to the next figure
-LINE_DEPTH_LIMIT = 0.25
-BLENDED = 0.2  # in ln q, for lines that never part; it fades as they do
+LINE_DEPTH = 0.05  # in ln α, between like stars
+LINE_DEPTH_PER_TEFF = 0.25  # and per unit of ln(Teff) between unlike ones, up to the next figure
+LINE_DEPTH_LIMIT = 0.2
+BLENDED = 0.1  # in arctan(1/q), which is 20% at q = 1, for lines that never part; it fades as they do
 
 
 def temperature(fit: Fit) -> float:
@@ -42,5 +42,5 @@ def separation(model: Model) -> float:
 
 
 def blending_error(prepared: Prepared, model: Model) -> float:
-    """In ln q: where lines overlap, their shapes carry q, and template or instrument can mislead."""
+    """In arctan(1/q): where lines overlap, their shapes carry q, and template or instrument can mislead."""
     return float(BLENDED * np.exp(-((separation(model) / narrowest(prepared, model)) ** 2)))

@@ -17,7 +17,7 @@ from ..core.scans import other_places, scan_templates, third_places
 from ..prepared import Prepared
 from ..stars.bank import bank_for
 from .request import Request
-from .starts import EARTH, first_star, line_width, narrowest, second_stars, with_third
+from .starts import EARTH, blended_pair, first_star, line_width, narrowest, second_stars, with_third
 
 FINALISTS = 3  # starts that are followed to the end
 HOPELESS = 60.0  # cost above the best at which a start is dropped, unless the best one's own gain dwarfs that
@@ -117,6 +117,11 @@ class Search:
         fits = _distinct([optimise(fit, steps=2, tolerance=0.5) for fit in fits], width)
         fits = _distinct([optimise(fit, steps=3, tolerance=0.5) for fit in _hopeful(fits, single, 0.5)], width)
         fits = sorted(map(self._follow, _hopeful(fits, single, 0.3)[:FINALISTS]), key=lambda fit: fit.cost)
+        blended = np.abs(np.subtract(*fits[0].model.velocities[:2])).max() < width
+        if blended and self.request.templates and single.cost - fits[0].cost > RIVAL:
+            # Scans cannot tell lines apart that never part, and the optima lie far along a flat valley.
+            heavy = self._follow(single.of(self.request.constrain(blended_pair(single))))
+            fits = sorted([*fits, heavy], key=lambda fit: fit.cost)
         start = self.renoise(fits[0])
         best = optimise(start, steps=5, tolerance=0.2)
         if start.cost - best.cost > RIVAL:  # the fit has moved, and the residuals with it

@@ -101,6 +101,15 @@ def _along_lines(prepared: Prepared, single: Fit, pair: Model, inverse_q: Array 
     return [start for start in starts if np.abs(start.velocities).max() < MAX_VELOCITY]
 
 
+def blended_pair(single: Fit) -> Model:
+    """Two like stars, the second heavy and slow, whose blend moves as the single star does."""
+    model, first, share, inverse_q = single.model, single.model.components[0], 0.35, 0.2
+    a, b = (first.with_values({AMPLITUDE: np.log(first.amplitude * part)}) for part in (1 - share, share))
+    centre = float(model.v_a.mean())
+    v_a = centre + (model.v_a - centre) / (1 - share - share * inverse_q)
+    return replace(model.with_stars(a, b), v_a=v_a, systemic=centre, inverse_q=inverse_q)
+
+
 def _blank_starts(prepared: Prepared, single: Fit) -> list[Model]:
     """Without templates B has no rest frame to find, so only q is scanned."""
     model, first = single.model, single.model.components[0]

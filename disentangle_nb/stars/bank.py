@@ -58,7 +58,9 @@ class Bank:
         return rows
 
     def _lines(self, star: Star) -> Array:
-        return self._transform(self._spectrograph.template(star, self.median_width, rotate=False))
+        # Crowded lines pull the median far below the true continuum. Scaling by it makes amplitudes true light.
+        lines, level = self._spectrograph.normalised(star, self.median_width)
+        return self._transform(lines * np.median(level[self.window]))
 
     def _power(self, lines: Array) -> Array:
         """A smooth power spectrum like that of ``lines``."""

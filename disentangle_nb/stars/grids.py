@@ -89,10 +89,16 @@ class TemplateGrid(Library):
             edges, running, _ = self._load(model)
             inside = (wanted[:-1] >= edges[0]) & (wanted[1:] <= edges[-1])
             flux = np.diff(np.interp(wanted, edges, running)) / np.diff(wanted)
-            # Models come in any units, so each is scaled to put its brightest pixels near 1.
-            top, mean = (np.percentile(flux[inside], 98), flux[inside].mean()) if inside.any() else (1.0, 1.0)
-            total += weight * np.where(inside, flux, mean) / top
+            total += weight * (_flattened(flux, inside) if inside.sum() > 4 else 1.0)
         return total
+
+
+def _flattened(flux: Array, inside: Array) -> Array:
+    """Models come in any units and with their star's slope, so a line through the brightest pixels is made 1."""
+    halves = np.array_split(np.flatnonzero(inside), 2)
+    tops = [np.log(max(np.percentile(flux[half], 98), 1e-300)) for half in halves]
+    flat = flux / np.exp(np.polyval(np.polyfit([half.mean() for half in halves], tops, 1), np.arange(flux.size)))
+    return np.where(inside, flat, flat[inside].mean())
 
 
 def _running_total(model: ModelFile) -> tuple[Array, Array, float]:

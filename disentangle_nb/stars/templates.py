@@ -45,16 +45,15 @@ class Spectrograph:
         """The star's spectrum, with its true continuum at 1."""
         return self._on_grid(self._transform(star, velocity), star.vsini)
 
-    def template(self, star: Star, median_width: int, *, rotate: bool = True) -> Array:
-        """The star at rest, normalised as the data are and less 1.
+    def normalised(self, star: Star, median_width: int) -> tuple[Array, Array]:
+        """The star at rest, normalised as the data are and less 1; and the running median that it was divided by."""
+        flux = self.observe(star)
+        level = np.maximum(continuum(flux, median_width), MIN_LEVEL)
+        return flux / level - 1, level
 
-        With ``rotate=False`` the lines are left narrow, for a fit to broaden, while the running
-        median is still that of the rotating star.
-        """
-        transform = self._transform(star, 0.0)
-        turned = self._on_grid(transform, star.vsini)
-        level = np.maximum(continuum(turned, median_width), MIN_LEVEL)
-        return (turned if rotate else self._on_grid(transform, 0.0)) / level - 1
+    def template(self, star: Star, median_width: int) -> Array:
+        """The first of what `normalised` returns."""
+        return self.normalised(star, median_width)[0]
 
 
 @lru_cache(maxsize=8)

@@ -1,5 +1,7 @@
 """Driving a notebook in JupyterLab."""
 
+import re
+
 # The Bokeh view inside an explorer's element.
 VIEW = "Bokeh.index.roots.find((view) => element.contains(view.el))"
 PLOTTED = f"""(element) => {{
@@ -67,8 +69,8 @@ class ExplorerView:
 
     def nudge(self, label=""):
         """Move a slider by one step, as the keyboard does."""
-        sliders = self.element.locator(".widget-slider", has_text=label).filter(has_not_text="Replay")
-        handle = sliders.locator(".noUi-handle").first
+        idle = re.compile("Replay|above|below")  # these move no data by one step
+        handle = self.element.locator(".widget-slider", has_text=label, has_not_text=idle).locator(".noUi-handle").first
         at_top = handle.get_attribute("aria-valuenow") == handle.get_attribute("aria-valuemax")
         handle.press("ArrowLeft" if at_top else "ArrowRight")
 
@@ -79,6 +81,7 @@ class ExplorerView:
 
     def point(self, index, across, down):
         """Where on the screen a point lies, given as fractions of a figure's frame."""
+        self.element.locator(".bk-Figure").nth(index).scroll_into_view_if_needed()
         box = self.plot(
             index, "(({x, y}) => ({...plot.frame.bbox.box, left: x, top: y}))(plot.el.getBoundingClientRect())"
         )
