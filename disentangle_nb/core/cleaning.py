@@ -1,7 +1,7 @@
 """From a raw spectrum to lines about a level of 1: bad pixels, spikes, noise and normalisation."""
 
 import numpy as np
-from scipy.ndimage import binary_dilation, median_filter, percentile_filter, uniform_filter1d
+import scipy
 
 from .types import Array
 
@@ -30,13 +30,18 @@ def running_median(flux: Array, width: int) -> Array:
     if not good.size:
         return np.full(flux.size, np.nan)
     pieces = np.split(good, np.flatnonzero(np.diff(good) > max(width // 2, 10)) + 1)
-    medians = [median_filter(flux[piece], min(width | 1, (piece.size - 1) | 1), mode="reflect") for piece in pieces]
+    medians = [
+        scipy.ndimage.median_filter(flux[piece], min(width | 1, (piece.size - 1) | 1), mode="reflect")
+        for piece in pieces
+    ]
     return np.interp(np.arange(flux.size), good, np.concatenate(medians))
 
 
 def continuum(flux: Array, width: int) -> Array:
     """The running median with its steps smoothed away, since they would pass for weak lines."""
-    return uniform_filter1d(uniform_filter1d(running_median(flux, width), width // 4 | 1), width // 4 | 1)
+    return scipy.ndimage.uniform_filter1d(
+        scipy.ndimage.uniform_filter1d(running_median(flux, width), width // 4 | 1), width // 4 | 1
+    )
 
 
 def normalise(flux: Array, width: int) -> Array:
@@ -66,12 +71,12 @@ def find_spikes(flux: Array, error: Array, *, threshold: float = 5.0) -> Array:
     if good.sum() < 51:
         return spikes
     values, noise = flux[good], error[good]
-    excess = values - median_filter(values, 5)
+    excess = values - scipy.ndimage.median_filter(values, 5)
     if not np.any(excess > threshold * noise):
         return spikes
-    level, top = median_filter(values, 51), percentile_filter(values, 90, 51)
+    level, top = scipy.ndimage.median_filter(values, 51), scipy.ndimage.percentile_filter(values, 90, 51)
     hit = (excess > threshold * noise) & (excess > SPIKE_SHARPNESS * (values - level))
     # The continuum between two deep lines is a narrow peak too, but it does not top its neighbourhood.
     hit &= values > top + (top - level) + noise
-    spikes[good] = hit | (binary_dilation(hit) & (values > top + noise))
+    spikes[good] = hit | (scipy.ndimage.binary_dilation(hit) & (values > top + noise))
     return spikes

@@ -1,8 +1,8 @@
 """First guesses at the velocities: cross-correlation with templates, and TIRAVEL without them."""
 
 import numpy as np
+import scipy
 from scipy import fft
-from scipy.optimize import minimize
 
 from .fourier import phase_factors, taper
 from .linear import LinearProblem
@@ -55,7 +55,7 @@ def tiravel(flux: Array, reach: int) -> Array:
 
     # Each epoch in turn serves as the template for a start.
     starts = [peak(cross_correlate(flux, flux[epoch], reach))[0] for epoch in range(epochs)]
-    best = minimize(cost, min(starts, key=lambda start: cost(start)[0]), jac=True, method="L-BFGS-B").x
+    best = scipy.optimize.minimize(cost, min(starts, key=lambda start: cost(start)[0]), jac=True, method="L-BFGS-B").x
     return best - best[0]
 
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.interpolate import CubicSpline
 
 from .doppler import C, log_shift
 from .types import Array
@@ -75,7 +75,7 @@ def resample(wavelength: Array, flux: Array, grid: LogGrid, *, error: Array | No
     covered = np.where(share >= MIN_GOOD_SHARE, np.diff(new_edges), np.nan)
     # A spline through the running total keeps lines sharp. Straight segments would blur each epoch
     # by an amount that depends on its sub-pixel offset, and that mimics a companion.
-    new_flux = np.diff(CubicSpline(edges, running_total(bridged(flux)))(new_edges)) / covered
+    new_flux = np.diff(scipy.interpolate.CubicSpline(edges, running_total(bridged(flux)))(new_edges)) / covered
     if error is None:
         return new_flux, np.full(grid.size, np.nan)
     spread = np.diff(np.interp(new_edges, edges, running_total(bridged(variance) * widths)))

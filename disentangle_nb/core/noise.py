@@ -8,8 +8,7 @@ from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
-from scipy.interpolate import BSpline
-from scipy.ndimage import binary_dilation
+import scipy
 
 from .cleaning import MAD_TO_SIGMA
 from .fit import Fit
@@ -38,7 +37,9 @@ def slow_waves(wavenumber: Array, median_width: int) -> Array:
 @lru_cache(maxsize=1)
 def _spline_basis(size: int, first: int, last: int, pieces: int) -> Array:
     position = (np.arange(size).clip(first, last) - first) / (last - first) * pieces
-    return np.asfortranarray(BSpline.design_matrix(position, np.arange(-3.0, pieces + 4), 3).toarray())
+    return np.asfortranarray(
+        scipy.interpolate.BSpline.design_matrix(position, np.arange(-3.0, pieces + 4), 3).toarray()
+    )
 
 
 def continuum_errors(raw: Pixels, fit: Fit, median_width: int) -> Array:
@@ -59,7 +60,7 @@ def without_outliers(pixels: Pixels, fit: Fit) -> Array:
         seen = np.sort(misses[row > 0])
         limit = max(OUTLIER * MAD_TO_SIGMA * seen[seen.size // 2], seen[int(seen.size * (1 - MAX_CLIPPED))])
         if seen[-1] > limit:
-            row[binary_dilation(misses > limit)] = 0
+            row[scipy.ndimage.binary_dilation(misses > limit)] = 0
     return weights
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import least_squares
+import scipy
 
 from .doppler import MAX_ECCENTRICITY, kepler_curve, true_anomaly
 from .types import Array
@@ -99,7 +99,7 @@ def find_orbits(data: Velocities, period: tuple[float, float] | None = None) -> 
         reach = np.array([drift, np.inf, MAX_ECCENTRICITY, MAX_ECCENTRICITY, np.inf, np.inf])
         centre = np.array([start[0], 0, 0, 0, 0, 0])
         scale = [drift / 10, 1, 1, 1, start[4] + 1, start[4] + 1]
-        fit = least_squares(
+        fit = scipy.optimize.least_squares(
             residuals, np.append(start, 0), bounds=(centre - reach, centre + reach), x_scale=scale, max_nfev=25
         )
         found.append((2 * float(fit.cost), fit.x))

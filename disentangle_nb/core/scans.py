@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
+import scipy
 from scipy import fft
-from scipy.ndimage import minimum_filter
 
 from .doppler import C, log_shift
 from .fit import Fit
@@ -54,7 +54,7 @@ class Curves:
 
 def local_minima(cost: Array, count: int) -> list[tuple[int, ...]]:
     """The indices of the ``count`` lowest local minima."""
-    found = np.argwhere(cost == minimum_filter(cost, 5, mode="nearest"))
+    found = np.argwhere(cost == scipy.ndimage.minimum_filter(cost, 5, mode="nearest"))
     return [tuple(index) for index in found[np.argsort(cost[tuple(found.T)], kind="stable")[:count]]]
 
 

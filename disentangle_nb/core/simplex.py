@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy
 
 from .types import Array
 
@@ -47,7 +47,7 @@ def nelder_mead(
         if on_step:
             on_step()
 
-    found = minimize(
+    found = scipy.optimize.minimize(
         lambda point: chi2(point[:-1] * VELOCITY_UNIT, 10 ** point[-1]),
         start,
         method="Nelder-Mead",

@@ -1,8 +1,8 @@
 """Three ways to choose the smoothing, the paper's γ."""
 
 import numpy as np
+import scipy
 from scipy import fft
-from scipy.optimize import brentq, minimize, minimize_scalar
 
 from .fourier import FourierData, taper, transform
 from .linear import RIDGE, LinearProblem
@@ -29,7 +29,7 @@ def smoothing_by_chi2(problem: LinearProblem, *, delta_chi2: float = 3.0) -> flo
     low, high = LOG_RANGE
     if excess(low) >= 0:
         return float(np.exp(low))
-    return float(np.exp(high if excess(high) <= 0 else brentq(excess, low, high, xtol=1e-3)))
+    return float(np.exp(high if excess(high) <= 0 else scipy.optimize.brentq(excess, low, high, xtol=1e-3)))
 
 
 def smoothing_by_gcv(problem: LinearProblem) -> float:
@@ -44,7 +44,7 @@ def smoothing_by_gcv(problem: LinearProblem) -> float:
     coarse = np.linspace(*LOG_RANGE, 8)
     best = int(np.argmin([score(value) for value in coarse]))
     bounds = coarse[max(best - 1, 0)], coarse[min(best + 1, coarse.size - 1)]
-    return float(np.exp(minimize_scalar(score, bounds=bounds, options={"xatol": 0.05}).x))
+    return float(np.exp(scipy.optimize.minimize_scalar(score, bounds=bounds, options={"xatol": 0.05}).x))
 
 
 def smoothing_by_likelihood(problem: LinearProblem) -> tuple[Array, Array]:
@@ -70,5 +70,7 @@ def smoothing_by_likelihood(problem: LinearProblem) -> tuple[Array, Array]:
         return posterior.cost, posterior.prior_gradient([nothing[:1]] * count, list(-terms / stiffness[:, None]))[:-1]
 
     start = np.tile(np.log([10.0, 0.1]), count)
-    best = minimize(cost, start, jac=True, method="L-BFGS-B", bounds=[LOG_RANGE, LOG_RIDGE_RANGE] * count).x
+    best = scipy.optimize.minimize(
+        cost, start, jac=True, method="L-BFGS-B", bounds=[LOG_RANGE, LOG_RIDGE_RANGE] * count
+    ).x
     return np.exp(best[0::2]), np.exp(best[1::2])

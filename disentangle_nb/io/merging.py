@@ -1,7 +1,7 @@
 """Joining the arms, chips or echelle orders of one exposure into a single spectrum."""
 
 import numpy as np
-from scipy.interpolate import CubicSpline
+import scipy
 
 from ..core import bad_pixels, estimate_noise, running_median
 from ..core.doppler import C
@@ -54,7 +54,7 @@ def _sample(segment: Segment, wavelength: Array) -> tuple[Array, Array]:
     usable = np.interp(wavelength, segment.wavelength, good, left=0, right=0) > 0.99
     flux, weight = np.zeros(wavelength.size), np.zeros(wavelength.size)
     if usable.any():
-        flux[usable] = CubicSpline(segment.wavelength[good], segment.flux[good])(wavelength[usable])
+        flux[usable] = scipy.interpolate.CubicSpline(segment.wavelength[good], segment.flux[good])(wavelength[usable])
         weight[usable] = np.interp(wavelength[usable], segment.wavelength[good], segment.error[good]) ** -2
     return flux, weight
 

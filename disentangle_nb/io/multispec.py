@@ -4,8 +4,8 @@ import re
 from typing import Any
 
 import numpy as np
+import scipy
 from astropy.io import fits
-from scipy.interpolate import BSpline
 
 from ..core.types import Array
 from .headers import number
@@ -39,7 +39,9 @@ def _function(kind: int, values: list[float], pixels: Array) -> tuple[Array, int
         return np.interp(pixels, values[2 : 2 + 2 * count : 2], values[3 : 2 + 2 * count : 2]), 2 + 2 * count
     if kind in (CUBIC_SPLINE, LINEAR_SPLINE):
         degree = 3 if kind == CUBIC_SPLINE else 1
-        spline = BSpline(np.arange(-degree, count + degree + 1), values[3 : 3 + count + degree], degree)
+        spline = scipy.interpolate.BSpline(
+            np.arange(-degree, count + degree + 1), values[3 : 3 + count + degree], degree
+        )
         # IRAF's cubic basis functions are six times the usual ones.
         return spline((pixels - values[1]) / (values[2] - values[1]) * count) * (
             6 if degree == 3 else 1

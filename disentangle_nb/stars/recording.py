@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.interpolate import CubicSpline
+import scipy
 
 from ..core import LogGrid, bad_pixels, broaden, estimate_noise, resample
 from ..core.types import InputError
@@ -22,7 +22,7 @@ def as_recorded(observations: Observations, *, seed: int | None = None) -> Obser
         response = rng.uniform(2000, 5000) * np.exp(
             np.polyval(rng.normal([0, -0.35, 0.25], 0.1), across) + 0.1 * across**3
         )
-        flux = CubicSpline(epoch.wavelength, epoch.flux)(wavelength)
+        flux = scipy.interpolate.CubicSpline(epoch.wavelength, epoch.flux)(wavelength)
         flux += rng.uniform(0.3, 0.6) * np.exp(
             -0.5 * ((wavelength / SKY_LINE - 1) * (observations.resolution or 2000) * 2) ** 2
         )

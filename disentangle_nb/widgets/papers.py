@@ -64,11 +64,12 @@ class GridExplorer(Explorer):
         )
 
     def _compute(self) -> None:
-        cells, done = self._wanted(), []
+        cells, done, solved = self._wanted(), [], []
         for cell in cells:
             done += outcomes([cell])
+            solved.append((data := data_of(cell), data.solve(done[-1]["velocities"], cell.method)))
             self._advance(len(done) / len(cells))
-        self._cells, self._outcomes = cells, done
+        self._cells, self._outcomes, self._solved = cells, done, solved
         show_grid(self._grid, cells, done)
 
     def _tapped(self, x: float, y: float) -> None:
@@ -80,11 +81,9 @@ class GridExplorer(Explorer):
     def _draw(self) -> str:
         (x, y), stale = self._place(), self._wanted() != self._cells
         cell, outcome = self._cells[3 * y + x], self._outcomes[3 * y + x]
-        data = data_of(cell)
         show_system(
             self._panels,
-            data,
-            data.solve(outcome["velocities"], cell.method),
+            *self._solved[3 * y + x],
             outcome["found"][2],
             swapped=outcome["swapped"],
         )
@@ -101,7 +100,7 @@ class GridExplorer(Explorer):
     def _program(self) -> str:
         x, y = self._place()
         cell = self._cells[3 * y + x]
-        window = tuple(np.round(data_of(cell).prepared.window).tolist())
+        window = tuple(np.round(self._solved[3 * y + x][0].prepared.window).tolist())
         simulation = call(
             "dn.simulate",
             primary=cell.system,
