@@ -7,7 +7,7 @@ lab: .venv-lab/ready
 	.venv-lab/bin/disentangle-nb lab $(ARGS)
 
 test: .venv-test/ready
-	.venv-test/bin/python -m pytest --numprocesses=2 --dist=loadfile $(ARGS)
+	.venv-test/bin/python -m pytest --numprocesses=2 --dist=loadfile --no-loadscope-reorder $(ARGS)
 
 lint: .venv-lint/ready
 	.venv-lint/bin/ruff check .

@@ -1,4 +1,7 @@
-"""The mathematics, on plain arrays. Wavelengths are in Å, velocities in km/s and shifts in pixels."""
+"""The mathematics, on plain arrays. Wavelengths are in Å, velocities in km/s and shifts in pixels.
+
+SciPy's heavier subpackages are named in full where they are used, so that they load only then.
+"""
 
 from .anchoring import depth_misfit, light_ratio, systemic_velocity
 from .broadening import broaden

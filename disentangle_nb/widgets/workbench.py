@@ -57,9 +57,9 @@ class Workbench(Explorer):
             source=text("Folder or files", placeholder="my_spectra/*.fits"),
             target=text("Target", placeholder="if a file has several"),
             resolution=text("Resolution R", placeholder="from the files"),
-            medium=choice("Medium", [("from the files", None), ("air", "air"), ("vacuum", "vacuum")]),
+            medium=choice("Medium", [("from the files", ""), ("air", "air"), ("vacuum", "vacuum")]),
             frame=choice(
-                "Frame", [("from the files", None), ("barycentric", "barycentric"), ("topocentric", "topocentric")]
+                "Frame", [("from the files", ""), ("barycentric", "barycentric"), ("topocentric", "topocentric")]
             ),
             dragging=choice("Dragging sets", [("the window", "window"), ("a mask", "mask")]),
             smoothing=slider("Smooth the plot", 1, 1, 25, 1),
@@ -127,7 +127,7 @@ class Workbench(Explorer):
             exposures = Reader(target=target.strip() or None).exposures(source.strip())
             table = summary.html_table(overview.table([overview.to_dict(exposure) for exposure in exposures]))
             self._table.value = f"<b>What was read</b>{table}"  # shown even if they cannot be fitted
-            self.observations = assemble(exposures, self._resolution(), medium, frame)
+            self.observations = assemble(exposures, self._resolution(), medium or None, frame or None)
         else:
             self.observations = self._given or simulate(seed=1)[0]
         self._table.value += summary.html_remarks(self.observations.warnings, self.observations.notes)
@@ -200,18 +200,11 @@ class Workbench(Explorer):
         source, target, _, medium, frame = self._settings(["source", "target", "resolution", "medium", "frame"])
         lines = ["# obs holds your observations" if self._given else "obs, truth = dn.simulate(seed=1)"]
         if source.strip():
-            lines = [
-                "obs = "
-                f"{call('dn.read', repr(source.strip()), target=target.strip() or None, medium=medium, frame=frame)}"
-            ]
+            reading = {"target": target.strip() or None, "medium": medium or None, "frame": frame or None}
+            lines = [f"obs = {call('dn.read', repr(source.strip()), **reading)}"]
         options = {name: value or None for name, value in self._options().items()}
-        return "\n".join(
-            [
-                *lines,
-                "result = "
-                f"{call('dn.disentangle', f'obs[{self._kept()}]' if self.state['left_out'] else 'obs', **options)}",
-            ]
-        )
+        chosen = f"obs[{self._kept()}]" if self.state["left_out"] else "obs"
+        return "\n".join([*lines, f"result = {call('dn.disentangle', chosen, **options)}"])
 
     def close(self) -> None:
         """Delete the uploaded copies too."""

@@ -81,7 +81,11 @@ class ExplorerView:
 
     def point(self, index, across, down):
         """Where on the screen a point lies, given as fractions of a figure's frame."""
-        self.element.locator(".bk-Figure").nth(index).scroll_into_view_if_needed()
+        figure, places = self.element.locator(".bk-Figure").nth(index), [None]
+        while len(places) < 3 or places[-1] != places[-2]:  # the page may still be scrolling to the last cell run
+            figure.evaluate("(figure) => figure.scrollIntoView({block: 'center'})")
+            self.page.wait_for_timeout(300)
+            places.append(figure.bounding_box())
         box = self.plot(
             index, "(({x, y}) => ({...plot.frame.bbox.box, left: x, top: y}))(plot.el.getBoundingClientRect())"
         )
