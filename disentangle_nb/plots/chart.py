@@ -27,6 +27,8 @@ STAR_A, STAR_B, STAR_C = "#0072B2", "#D55E00", "#CC79A7"
 MODEL, ACCENT, DATA, TRUTH = "#009E73", "#E69F00", "#8C8C8C", "#111111"
 WAVELENGTH, VELOCITY = "Wavelength (Å)", "Velocity (km/s)"
 TEXT = "11px"
+# The toolbar lies inside the axes, so all but its buttons lets the data show and the mouse through.
+TOOLBAR = ":host {background: none !important; pointer-events: none} :host > * {pointer-events: auto; background: #fff}"
 EDGES = ("left", "right", "top", "bottom")
 
 
@@ -57,6 +59,7 @@ class Chart:
         )
         plot = self.figure
         plot.toolbar.logo, plot.toolbar.autohide, plot.toolbar_inner, plot.toolbar_location = None, True, True, "above"
+        plot.toolbar.stylesheets = [TOOLBAR]
         plot.xaxis.visible, plot.grid.grid_line_alpha = x is not None, 0.4
         for axis in plot.axis:
             axis.update(axis_label_text_font_style="normal", axis_label_text_font_size=TEXT)

@@ -92,7 +92,8 @@ class ExplorerView:
         return box["left"] + box["x"] + across * box["width"], box["top"] + box["y"] + down * box["height"]
 
     def drag(self, index, start, end):
-        self.page.mouse.move(*self.point(index, *start))
+        start, end = self.point(index, *start), self.point(index, *end)
+        self.page.mouse.move(*start)
         self.page.mouse.down()
-        self.page.mouse.move(*self.point(index, *end), steps=6)
+        self.page.mouse.move(*end, steps=6)
         self.page.mouse.up()
