@@ -24,7 +24,7 @@ def add_to(commands: Any) -> None:
     where.add_argument("--workers", type=int, metavar="N", help="local processes (default: one per core)")
     where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
     parser.add_argument(
-        "--timeout", type=float, default=600.0, metavar="SECONDS", help="per object (default: %(default)g)"
+        "--timeout", type=float, default=running.TIMEOUT, metavar="SECONDS", help="per object (default: %(default)g)"
     )
     parser.add_argument("--save-results", action="store_true", help="keep each object's result as FITS")
     parser.add_argument("--retry-failed", action="store_true", help="fit again the objects that failed")

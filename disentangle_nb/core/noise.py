@@ -10,6 +10,7 @@ from functools import lru_cache
 import numpy as np
 import scipy
 
+from .broadening import frequencies
 from .cleaning import MAD_TO_SIGMA
 from .fit import Fit
 from .fourier import restore, transform
@@ -72,7 +73,7 @@ def measure_noise(raw: Pixels, fit: Fit, colour: Array, median_width: int) -> Pi
     slow = continuum_errors(raw, fit, median_width)
     pixels = replace(raw, flux=(raw.flux - slow) / (1 + slow) * (raw.weights > 0), colour=colour)
     pixels = replace(pixels, weights=without_outliers(pixels, fit))
-    posterior, wavenumber = fit.posterior, 2 * np.pi * np.fft.rfftfreq(pixels.size)
+    posterior, wavenumber = fit.posterior, frequencies(pixels.size, 1.0)
     power = np.abs(transform(pixels.residual(posterior))) ** 2
     # The fit absorbs part of the noise at each frequency; this is the part that it leaves.
     left = pixels.coverage[:, None] * (1 - np.pad(posterior.leverage, ((0, 0), (0, wavenumber.size - pixels.band))))

@@ -22,6 +22,7 @@ from .ledger import Ledger
 from .targets import entries
 from .worker import READING, fit_isolated
 
+TIMEOUT = 600.0  # seconds per object, far beyond any fit that is making progress
 AHEAD = 3  # jobs handed out per worker, so that none waits
 Submit = Callable[[dict[str, Any]], Future]
 
@@ -83,7 +84,7 @@ def run(
     *,
     workers: int | None = None,
     scheduler: str | None = None,
-    timeout: float = 600.0,
+    timeout: float = TIMEOUT,
     save_results: bool = False,
     retry_failed: bool = False,
     overwrite: bool = False,
@@ -151,7 +152,7 @@ def survey(
     *,
     workers: int | None = None,
     scheduler: str | None = None,
-    timeout: float = 600.0,
+    timeout: float = TIMEOUT,
     save_results: bool = False,
     retry_failed: bool = False,
     overwrite: bool = False,
