@@ -10,8 +10,9 @@ from helpers import altered, sigmas, warned
 from scipy.ndimage import gaussian_filter1d
 
 import disentangle_nb as dn
-from disentangle_nb import core
+from disentangle_nb import core, pipeline
 from disentangle_nb.core.doppler import C
+from disentangle_nb.stars.bank import bank_for
 
 NAMES = ("mass_ratio", "systemic_velocity", "light_ratio")
 
@@ -179,3 +180,9 @@ def test_bad_input_is_named(arrays, options, words):
 def test_importing_loads_no_plotting():
     program = "import sys, disentangle_nb; print([m for m in ('bokeh', 'ipywidgets', 'specutils') if m in sys.modules])"
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "[]"
+
+
+def test_a_template_rendered_anew_at_the_fitted_labels_is_the_same_star():
+    bank = bank_for(pipeline.prepare(dn.simulate(resolution=20000, window=(5150, 5250), seed=1)[0]))
+    part = bank.component(dn.Star(6000, 4.2, vsini=80), 1.0)
+    assert np.linalg.norm(bank.recentred(part).mean - part.mean) < 0.1 * np.linalg.norm(part.mean)

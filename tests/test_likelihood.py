@@ -5,12 +5,14 @@ import pytest
 from scipy.linalg import circulant
 
 from disentangle_nb.core import pixels as polish
+from disentangle_nb.core import scans
 from disentangle_nb.core.component import COUNT, PRIOR_CENTRE, Component, Template
 from disentangle_nb.core.doppler import C
 from disentangle_nb.core.fit import Fit
 from disentangle_nb.core.fourier import FourierData, restore
 from disentangle_nb.core.model import Model
 from disentangle_nb.core.motion import DIMMING, ORBIT, THIRD, THIRD_DEPTH, ZERO_POINTS, Block
+from disentangle_nb.core.optimise import optimise
 from disentangle_nb.core.pixels import Pixels
 
 SIZE, EPOCHS, STEP = 128, 4, 30 / C
@@ -120,3 +122,21 @@ def test_curvature_is_the_variance_of_the_gradient():
     expected = 2 * (np.mean([fit.hessian for fit in fits], axis=0) - 2 * slopes.T @ slopes)
     scale = np.sqrt(np.outer(np.diag(expected), np.diag(expected)))
     np.testing.assert_allclose(np.cov([fit.gradient for fit in fits], rowvar=False) / scale, expected / scale, atol=0.2)
+
+
+@pytest.mark.parametrize(("finer", "reach"), [(1, 300.0), (8, 900.0)])
+def test_correlating_at_a_few_lags_equals_the_whole_transform(monkeypatch, finer, reach):
+    product = np.random.default_rng(4).normal(size=(3, 100)).view(complex)
+    few = scans.Curves.correlate(product, SIZE, STEP, finer=finer, reach=reach)
+    monkeypatch.setattr(scans, "FEW_LAGS", 0)
+    whole = scans.Curves.correlate(product, SIZE, STEP, finer=finer, reach=reach)
+    np.testing.assert_allclose(few.values, whole.values, atol=1e-10)
+
+
+def test_a_fit_that_cannot_reach_its_goal_is_given_up():
+    rng = np.random.default_rng(5)
+    start = toy_pixels(rng).against(toy_model(rng))
+    best = optimise(start)
+    assert best.cost < start.cost - 10
+    assert optimise(start, goal=best.cost - 100 * (start.cost - best.cost)) is start
+    assert optimise(start, goal=best.cost + 1).cost == pytest.approx(best.cost)

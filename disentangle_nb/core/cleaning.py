@@ -50,8 +50,13 @@ def normalise(flux: Array, width: int) -> Array:
     return flux / np.where(level > 0, level, np.nan) - 1
 
 
+def pixel_scatter(flux: Array) -> Array:
+    """Second differences two pixels apart, scaled so that their median is the noise (after Stoehr et al. 2008)."""
+    return np.abs(2 * flux[2:-2] - flux[:-4] - flux[4:]) * MAD_TO_SIGMA / np.sqrt(6)
+
+
 def estimate_noise(flux: Array) -> Array:
-    """Each pixel's noise, from second differences two pixels apart (after Stoehr et al. 2008).
+    """Each pixel's noise, from the differences between its neighbours.
 
     Narrow, crowded lines at high S/N raise the estimate, and smoothing lowers it.
     """
@@ -59,7 +64,7 @@ def estimate_noise(flux: Array) -> Array:
     if good.size < 5:
         return np.full(flux.size, np.nan)
     values = flux[good]
-    scatter = np.abs(2 * values[2:-2] - values[:-4] - values[4:]) * MAD_TO_SIGMA / np.sqrt(6)
+    scatter = pixel_scatter(values)
     floor = max(0.2 * float(np.median(scatter)), 1e-4 * float(np.median(np.abs(values))))  # for noiseless input
     return np.interp(np.arange(flux.size), good[2:-2], np.maximum(continuum(scatter, NOISE_WINDOW), floor))
 

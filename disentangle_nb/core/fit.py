@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .component import COUNT
+from .component import COUNT, VSINI
 from .doppler import C, log_shift
 from .fourier import FourierData
 from .model import Model
@@ -22,15 +22,15 @@ class Fit:
         correlation = np.tanh(model.kinship) * model.is_double
         self.posterior = Posterior(data, log_shift(model.velocities) / step, mean, power, correlation, model.light)
         self._residuals, self._slopes = model.prior()
-        self.exact_for: object = (
-            None  # the pixels for which the cost is exact, if the data were filled in by this model
-        )
+        self.exact_for: object = None  # the pixels for which the cost is exact, if this model filled in the data
         self.guide: Array | None = None  # a nearby fit's Hessian, good enough to steer by
         self.cost = self.posterior.cost + float(self._residuals @ self._residuals)
 
-    def of(self, model: Model) -> "Fit":
+    def of(self, model: Model, *, guide: Array | None = None) -> "Fit":
         """Another model against the same data."""
-        return Fit(model, self.data, self.step)
+        other = Fit(model, self.data, self.step)
+        other.guide = guide
+        return other
 
     @cached_property
     def chain(self) -> Array:
@@ -68,6 +68,18 @@ class Fit:
     def hessian(self) -> Array:
         """The Gauss-Newton approximation to the cost's second derivatives."""
         return self.chain.T @ self.inner_hessian @ self.chain + 2 * self._slopes.T @ self._slopes
+
+    @property
+    def bending(self) -> Array:
+        """Curvature that `hessian` leaves out, and without which steps overshoot.
+
+        It arises where a parameter acts through a curved function, and the data pull on it.
+        """
+        model, slope = self.model, self.inner_gradient @ self.chain
+        bend = np.zeros(slope.size)  # each function's second derivative over its first
+        bend[KINSHIP] = -2 * np.tanh(model.kinship)
+        bend[model.index(0, VSINI) :: COUNT] = 2  # slow rotation acts as its square
+        return np.diag(np.maximum(bend * slope, 0))
 
 
 def cheapest(*fits: Fit) -> Fit:

@@ -29,9 +29,10 @@ def phase_factors(shifts: Array, size: int, count: int) -> Array:
     """exp(−ik × shift) at the first ``count`` frequencies k of a ``size``-pixel transform, on a new last axis."""
     run = int(np.sqrt(count)) + 1
     # The outer product of two short runs costs far less than an exponential per frequency.
-    angle = -2j * np.pi / size * shifts[..., None] * np.arange(run)
-    table = np.exp(angle * run)[..., :, None] * np.exp(angle)[..., None, :]
-    return table.reshape(*shifts.shape, -1)[..., :count]
+    fine, coarse = np.vander(np.exp(np.outer([1, run], shifts).ravel() * (-2j * np.pi / size)), run, True).reshape(
+        2, -1, run
+    )
+    return (coarse[:, :, None] * fine[:, None]).reshape(*shifts.shape, -1)[..., :count]
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,4 +52,24 @@ class FourierData:
     @cached_property
     def wavenumber(self) -> Array:
         """Radians per pixel."""
-        return 2 * np.pi * fft.rfftfreq(self.size)[: self.values.shape[1]]
+        return 2 * np.pi / self.size * np.arange(self.values.shape[1])
+
+    @cached_property
+    def complex_weights(self) -> Array:
+        """The weights again: numpy multiplies two complex arrays much faster than a real and a complex one."""
+        return self.weights.astype(complex)
+
+    @cached_property
+    def total_weights(self) -> Array:
+        """Summed over the epochs."""
+        return self.weights.sum(axis=0)
+
+    @cached_property
+    def weighted(self) -> Array:
+        """The values times their weights."""
+        return self.complex_weights * self.values
+
+    @cached_property
+    def blank_cost(self) -> float:
+        """The cost of a featureless spectrum."""
+        return 2 * float(np.vdot(self.values, self.weighted).real) + self.offset

@@ -15,7 +15,7 @@ from .types import Array
 
 DEPTH = 3.4  # standard deviations to which the profile is followed on each side
 STRIDE = 1.15  # standard deviations between its points
-TIGHT = 0.01  # an error in arctan(1/q) below which the profile is so near a parabola that half the points do
+TIGHT = 0.01  # an error in arctan(1/q) below which the profile is a parabola: half the points and one Hessian do
 LONGEST_STRIDE = 0.15  # radians of arctan(1/q)
 TOP = float(np.arctan(MAX_INVERSE_Q))
 SAMPLES = 121  # along each optimum
@@ -48,12 +48,10 @@ def _quantities(fit: Fit, held: list[int]) -> tuple[Array, Array]:
 
 def profile(fit: Fit, temperature: float) -> list[Fit]:
     """The best fits at fixed mass ratios on both sides of ``fit``, in order of 1/q."""
-    points = [fit]
+    points, error = [fit], np.sqrt(temperature * _quantities(fit, [])[1][ANGLE, ANGLE])
+    pace = STRIDE * (1.6 if error < TIGHT else 1)
     for sign in () if "inverse_q" in fit.model.fixed else (-1, 1):
-        here = fit
-        error = np.sqrt(temperature * _quantities(fit, [])[1][ANGLE, ANGLE])
-        pace = STRIDE * (1.6 if error < TIGHT else 1)
-        stride = pace * error
+        here, stride = fit, pace * error
         for _ in range(12):
             angle = np.arctan(here.model.inverse_q)
             target = np.clip(angle + sign * np.clip(stride, 1e-6, LONGEST_STRIDE), 0, TOP)
@@ -67,7 +65,10 @@ def profile(fit: Fit, temperature: float) -> list[Fit]:
             )
             if first.cost > fit.cost + 2 * DEPTH**2 * temperature:
                 first = cheapest(first, here.of(replace(here.model, inverse_q=np.tan(target))))
+            first.guide = here.hessian + here.bending
             there = optimise(first, held=[INVERSE_Q], steps=8, tolerance=0.05)
+            if error < TIGHT:
+                there.hessian = fit.hessian
             before, after = (np.sqrt(max(point.cost - fit.cost, 0) / temperature) for point in (here, there))
             points.append(here := there)
             if after > DEPTH:
@@ -122,6 +123,7 @@ class Mixture:
         """
         means, widths = self.means[row], np.sqrt(self.variances[row] + systematic**2 + 1e-24)
         values = np.sort((means + widths * ndtri(np.linspace(1e-4, 1 - 1e-4, 7))[:, None]).ravel())
+        values = np.concatenate([values[:-1:4], values[-1:]])
         values = np.union1d(values, self.best[row] + np.median(widths) * np.linspace(-4, 4, 81))
         below = ndtr((values[:, None] - means) / widths) @ self.weights
         best = convert(self.best[row])

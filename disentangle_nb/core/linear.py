@@ -121,16 +121,14 @@ class Solution:
         return replace(self, spectra=spectra)
 
     def levelled(self, width: int) -> "Solution":
-        """The spectra less their running medians of ``width`` pixels, and so less the slow waves that the data leave
-        open.
-        """
+        """The spectra less their running medians of ``width`` pixels: the slow waves that the data leave open."""
         return self.with_spectra(self.spectra - [continuum(spectrum, width) for spectrum in self.spectra])
 
     @cached_property
     def seen(self) -> Array:
         """True where at least two epochs saw a pixel of ``spectra``; elsewhere it is filled in by the smoothing."""
-        stencil = Stencil.of(self.problem.shifts, self.problem.flux.shape[1], self.problem.order)
-        return stencil.gathered((self.problem.weights > 0).astype(float)) > 1.5
+        unlit = self.problem if self.problem.light is None else replace(self.problem, light=None)
+        return unlit.stencil.gathered((self.problem.weights > 0).astype(float)) > 1.5
 
     @cached_property
     def components(self) -> Array:

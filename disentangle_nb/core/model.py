@@ -71,7 +71,9 @@ class Model(Motion):
         """The same templates with other parameters."""
         rows = vector[self.index(0, 0) :].reshape(-1, COUNT)
         parts = tuple(Component(part.template, row) for part, row in zip(self.components, rows, strict=True))
-        return self.with_motion(vector, components=parts)
+        moved = self.with_motion(vector, components=parts)
+        vars(moved).update(slices=self.slices, _ties=self._ties)  # cached, and the same at any values
+        return moved
 
     def with_component(self, star: int, part: Component) -> "Model":
         """A copy with one component replaced."""
@@ -116,14 +118,12 @@ class Model(Motion):
             unit[self.index(1, AMPLITUDE), self.index(0, AMPLITUDE)], free[self.index(1, AMPLITUDE)] = 1, False
         return unit[:, free]
 
-    def prior(self) -> tuple[Array, Array]:
-        """The priors as residuals, whose squares add to the cost, and their derivatives by `vector`."""
-        vector, first, blocks = self.vector, self.index(0, 0), self.blocks.values()
-        unit, own = np.eye(vector.size), slice(self.slices["v_a"].stop, None)
-        centres = np.concatenate(
-            [*(block.centre for block in blocks), *[component.PRIOR_CENTRE] * len(self.components)]
-        )
-        widths = np.concatenate([*(block.widths for block in blocks), *[component.PRIOR_WIDTH] * len(self.components)])
+    @cached_property
+    def _ties(self) -> tuple[Array, Array]:
+        """The priors that are linear in `vector`, as (matrix, target): the residuals are matrix @ vector − target."""
+        unit, first, count = np.eye(self.vector.size), self.index(0, 0), len(self.components)
+        centres = np.concatenate([*(block.centre for block in self.blocks.values()), *[component.PRIOR_CENTRE] * count])
+        widths = np.concatenate([*(block.widths for block in self.blocks.values()), *[component.PRIOR_WIDTH] * count])
         ties: list[tuple[Array, float, float]] = []  # each a linear function of the vector, its centre and its width
 
         def of(star: int, which: int) -> Array:
@@ -132,10 +132,7 @@ class Model(Motion):
         if self.is_double and ORBIT not in self.blocks:
             ties.append((unit[SYSTEMIC] - unit[self.slices["v_a"]].sum(axis=0) / self.v_a.size, 0, NEAR_SYSTEMIC))
         if not self.components[0].template.is_blank:
-            light = np.array([part.amplitude * (not part.template.is_blank) for part in self.components])
-            tangent = light / light.sum() @ unit[first + AMPLITUDE :: COUNT]
             metals = [part.template.metallicity for part in self.stars]
-            ties.append((tangent, tangent @ vector - np.log(light.sum()), TOTAL_LIGHT))
             ties.append((of(0, METALLICITY), -metals[0], USUAL_METALLICITY))
             if self.is_double:
                 ties.append((unit[KINSHIP], USUAL_KINSHIP, KINSHIP_WIDTH))
@@ -143,12 +140,22 @@ class Model(Motion):
                 ties.append((of(1, MISMATCH) - of(0, MISMATCH), 0, SAME_MISMATCH))
             if DIMMING in self.blocks:
                 ties.append((unit[self.slices[DIMMING].stop - 1] - of(1, AMPLITUDE) + of(0, AMPLITUDE), 0, SAME_LIGHT))
-        functions = np.concatenate([unit[own], np.reshape([tie[0] for tie in ties], (-1, vector.size))])
+        functions = np.vstack([unit[self.slices["v_a"].stop :], *(tie[0] for tie in ties)])
         centres, widths = np.append(centres, [tie[1] for tie in ties]), np.append(widths, [tie[2] for tie in ties])
-        residuals, slopes = (functions @ vector - centres) / widths, functions / widths[:, None]
+        return functions / widths[:, None], centres / widths
+
+    def prior(self) -> tuple[Array, Array]:
+        """The priors as residuals, whose squares add to the cost, and their derivatives by `vector`."""
+        (matrix, target), first = self._ties, self.index(0, 0)
+        residuals, slopes = [matrix @ self.vector - target], [matrix]
+        if not self.components[0].template.is_blank:
+            light = [part.amplitude * (not part.template.is_blank) for part in self.components]
+            residuals.append([np.log(sum(light)) / TOTAL_LIGHT])
+            slopes.append(np.zeros((1, self.vector.size)))
+            slopes[-1][0, first + AMPLITUDE :: COUNT] = np.divide(light, sum(light) * TOTAL_LIGHT)
         if self.outside:
             matrix, target = self.outside
             known = matrix.shape[1]
-            residuals = np.append(residuals, matrix @ self.velocities.ravel()[:known] - target)
-            slopes = np.vstack([slopes, matrix @ self.velocity_slopes[:known] @ unit[:first]])
-        return residuals, slopes
+            residuals.append(matrix @ self.velocities.ravel()[:known] - target)
+            slopes.append(np.pad(matrix @ self.velocity_slopes[:known], ((0, 0), (0, self.vector.size - first))))
+        return np.concatenate(residuals), np.concatenate(slopes)

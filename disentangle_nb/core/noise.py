@@ -9,6 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 import scipy
+from scipy import sparse
 
 from .broadening import frequencies
 from .cleaning import MAD_TO_SIGMA
@@ -36,22 +37,24 @@ def slow_waves(wavenumber: Array, median_width: int) -> Array:
 
 
 @lru_cache(maxsize=1)
-def _spline_basis(size: int, first: int, last: int, pieces: int) -> Array:
+def _spline_basis(size: int, first: int, last: int, pieces: int) -> tuple[sparse.csc_array, sparse.csc_array]:
+    """Cubic B-splines, a row each, and the products of every pair of them."""
     position = (np.arange(size).clip(first, last) - first) / (last - first) * pieces
-    return np.asfortranarray(
-        scipy.interpolate.BSpline.design_matrix(position, np.arange(-3.0, pieces + 4), 3).toarray()
-    )
+    basis, count = scipy.interpolate.BSpline.design_matrix(position, np.arange(-3.0, pieces + 4), 3), pieces + 3
+    values, rows = basis.data.reshape(size, 4, 1), basis.indices.reshape(size, 4, 1)  # four reach each pixel
+    pairs = (values * values.mT).ravel(), (count * rows + rows.mT).ravel(), 16 * np.arange(size + 1)
+    return basis.T, sparse.csc_array(pairs, shape=(count**2, size))
 
 
 def continuum_errors(raw: Pixels, fit: Fit, median_width: int) -> Array:
     """Each epoch's slow residual from the model, as a cubic spline. The running median errs most at the ends."""
     first, last = np.flatnonzero(raw.weights.any(axis=0))[[0, -1]]
     pieces = int(np.clip(round(KNOTS_PER_MEDIAN * (last - first) / median_width), 1, MAX_KNOTS))
-    basis = _spline_basis(raw.size, first, last, pieces)
-    residuals = raw.flux - restore(fit.posterior.predict(fit.posterior.spectra), raw.size)
-    normal = np.array([basis.T * weights @ basis for weights in raw.weights]) + np.eye(pieces + 3) / CONTINUUM_ERROR**2
-    curves = np.linalg.solve(normal, (raw.weights * residuals @ basis)[..., None])[..., 0] @ basis.T
-    return np.clip(curves, -0.5, 1)
+    basis, pairs = _spline_basis(raw.size, first, last, pieces)
+    residuals = raw.flux - restore(fit.posterior.model, raw.size)
+    normal = (pairs @ raw.weights.T).T.reshape(-1, pieces + 3, pieces + 3) + np.eye(pieces + 3) / CONTINUUM_ERROR**2
+    curves = np.linalg.solve(normal, (basis @ (raw.weights * residuals).T).T[..., None])[..., 0] @ basis
+    return np.clip(curves, -0.5, 1, order="C")
 
 
 def without_outliers(pixels: Pixels, fit: Fit) -> Array:

@@ -11,7 +11,8 @@ from .model import Model
 from .types import Array
 
 TOLERANCE = 0.02  # in cost: a seventh of a standard deviation
-NEARBY = 0.25  # a step this share of a stride, whose gain is foreseen this well, leaves the Hessian as it was
+NEARBY = 20.0  # in cost: after a step that gains less, the Hessian is corrected and not computed anew
+GIVE_UP = 0.1  # of the way to the goal: a step that promises less is not taken
 STRIDE = 5.0  # pixels that a velocity may move in one step; a component's parameters may move by 1
 
 
@@ -27,36 +28,48 @@ def _strides(fit: Fit) -> Array:
     return np.concatenate([*motion, *blocks, np.ones(COUNT * len(model.components))])
 
 
-def optimise(fit: Fit, *, held: Collection[int] = (), steps: int = 30, tolerance: float = TOLERANCE) -> Fit:
-    """Lower the cost by Levenberg-Marquardt steps, keeping the parameters at the ``held`` positions."""
-    damping = 0.0
-    for _ in range(steps):
-        vector, (low, high), strides = fit.model.vector, fit.model.bounds(), _strides(fit)
+def optimise(
+    fit: Fit, *, held: Collection[int] = (), steps: int = 30, tolerance: float = TOLERANCE, goal: float = np.inf
+) -> Fit:
+    """Lower the cost by Levenberg-Marquardt steps, keeping the parameters at the ``held`` positions.
+
+    A fit that matters only if its cost falls below ``goal`` is given up once its steps are too small to get there.
+    """
+    damping, (low, high), free = 0.0, fit.model.bounds(), free_directions(fit.model, held)
+    for remaining in reversed(range(steps)):
+        vector, strides = fit.model.vector, _strides(fit)
         blocked = ((vector <= low) & (fit.gradient > 0)) | ((vector >= high) & (fit.gradient < 0))
-        directions = strides[:, None] * free_directions(fit.model, [*held, *np.flatnonzero(blocked)])
+        directions = strides[:, None] * free[:, ~free[blocked].any(axis=0)]
         gradient = fit.gradient @ directions
-        hessian = fit.hessian if fit.guide is None else fit.guide
-        values, axes = np.linalg.eigh(directions.T @ hessian @ directions)
-        along, values = gradient @ axes, np.maximum(values, 1e-6)
-        if 0.5 * np.sum(along**2 / (values + 0.1)) < tolerance:
-            fit.guide = hessian
+        guide = fit.guide = fit.hessian + fit.bending if fit.guide is None else fit.guide
+        hessian, unit = directions.T @ guide @ directions, np.eye(gradient.size)
+        enough = max(tolerance, GIVE_UP * (fit.cost - goal))
+        if 0.5 * gradient @ np.linalg.solve(hessian + 0.1 * unit, gradient) < enough:
             break
         for _ in range(8):
-            while np.abs(move := -axes @ (along / (values + damping))).max() > 1:
-                damping = max(2 * damping, 0.1)
+            while np.abs(move := -np.linalg.solve(hessian + (damping + 1e-6) * unit, gradient)).max() > 1:
+                damping = max(3 * damping, 0.1)
             trial = fit.of(fit.model.with_vector(np.clip(vector + directions @ move, low, high)))
             if trial.cost < fit.cost:
                 break
             damping = max(6 * damping, -0.5 * (gradient @ move) / (move @ move))
         else:
             break
-        gain, fit, damping = fit.cost - trial.cost, trial, damping / 5
-        foreseen = -gradient @ move - 0.5 * np.sum(values * (move @ axes) ** 2)
-        if np.abs(move).max() < NEARBY and abs(gain / foreseen - 1) < NEARBY:
-            fit.guide = hessian
+        gain, previous, fit, damping = fit.cost - trial.cost, fit, trial, damping / 5
+        if gain < NEARBY:
+            fit.guide = guide if gain < tolerance or not remaining else _corrected(guide, previous, fit)
         if gain < tolerance:
             break
     return fit
+
+
+def _corrected(hessian: Array, before: Fit, after: Fit) -> Array | None:
+    """A Hessian that explains how the gradient changed between two fits (the BFGS update), if any can."""
+    step, change = after.model.vector - before.model.vector, after.gradient - before.gradient
+    expected = hessian @ step
+    if change @ step < 0.2 * expected @ step:
+        return None
+    return hessian + np.outer(change, change / (change @ step)) - np.outer(expected, expected / (expected @ step))
 
 
 def covariance(fit: Fit, *, held: Collection[int] = ()) -> Array:

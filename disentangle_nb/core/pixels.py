@@ -19,7 +19,7 @@ from .optimise import optimise
 from .posterior import Posterior, apply
 from .types import Array
 
-SOLVE_TOLERANCE = 0.003  # in cost
+SOLVE_TOLERANCE = 0.02  # in cost
 SETTLED = 0.2  # a change in cost between two fills that no decision depends on
 EDGE = 8  # pixels tapered before any model can fill in beyond them
 
@@ -54,8 +54,18 @@ class Pixels:
         return np.sqrt(self.weights)
 
     @cached_property
+    def _whitener(self) -> Array:
+        return (1 / self.colour).astype(complex)
+
+    @cached_property
     def _fourier_weights(self) -> Array:
         return np.outer(self.weights.mean(axis=1) / self.coverage, 1 / self.colour[: self.band])
+
+    @cached_property
+    def _doubled(self) -> Array:
+        """The transformed flux. Frequencies that stand for a negative one too are doubled."""
+        index = np.arange(self.colour.size)
+        return transform(self.flux) * np.where((index == 0) | (2 * index == self.size), 1, 2)
 
     def _data(self, values: Array, offset: float = 0.0) -> FourierData:
         return FourierData(
@@ -70,11 +80,11 @@ class Pixels:
 
     def residual(self, posterior: Posterior) -> Array:
         """Data less model in units of each pixel's error; 0 where nothing was observed."""
-        return self._root * (self.flux - restore(posterior.predict(posterior.spectra), self.size))
+        return self._root * (self.flux - restore(posterior.model, self.size))
 
     def _weigh(self, values: Array) -> Array:
         """The inverse of the noise covariance applied to pixels, and transformed."""
-        return transform(self._root * restore(transform(self._root * values) / self.colour, self.size))
+        return transform(self._root * restore(transform(self._root * values) * self._whitener, self.size))
 
     def fill(self, fit: Fit) -> Fit:
         """The same model with its exact cost, on data that it has filled in."""
@@ -86,17 +96,16 @@ class Pixels:
             else fit
         )
         posterior = start.posterior
-        back, band = posterior.phases.conj(), slice(self.band)
-        deviation = posterior.deviation.copy()
-        weighed = self._weigh(self.flux - restore(posterior.predict(posterior.spectra), self.size))
-        pull = (back * weighed[:, band]).sum(axis=1) - posterior.pull
+        band, deviation = slice(self.band), posterior.deviation.copy()
+        weighed = self._weigh(self.flux - restore(posterior.model, self.size))
+        pull = posterior.gather(weighed[:, band]) - posterior.pull
         direction = apply(posterior.covariance, pull)
         remaining = np.vdot(pull, direction).real
         for _ in range(60):
             if 2 * remaining < SOLVE_TOLERANCE:
                 break
             response = self._weigh(restore(posterior.predict(direction), self.size))
-            pushed = (back * response[:, band]).sum(axis=1) + apply(posterior.prior_precision, direction)
+            pushed = posterior.gather(response[:, band]) + apply(posterior.prior_precision, direction)
             length = remaining / np.vdot(direction, pushed).real
             deviation += length * direction
             weighed -= length * response
@@ -105,21 +114,20 @@ class Pixels:
             previous, remaining = remaining, np.vdot(pull, preconditioned).real
             direction = preconditioned + remaining / previous * direction
 
-        model = posterior.predict(posterior.mean + deviation)
-        chi2 = np.vdot(self.flux - restore(model, self.size), restore(weighed, self.size))
-        weighed = weighed[:, band]
-        filled_chi2 = 2 * np.vdot(weighed, weighed / self._fourier_weights).real
-        filled = Fit(
-            fit.model, self._data(model + weighed / self._fourier_weights, float(chi2 - filled_chi2)), self.step
-        )
+        model, residual = posterior.predict(posterior.mean + deviation), weighed[:, band] * (1 / self._fourier_weights)
+        values = model + residual
+        # The exact χ², less the one that the filled data give.
+        offset = np.vdot(self._doubled, weighed).real - 2 * np.vdot(values, weighed[:, band]).real
+        offset += np.vdot(model[:, 0], weighed[:, 0]).real
+        filled = Fit(fit.model, self._data(values, float(offset)), self.step)
         filled.guide, filled.exact_for = start.guide, self
         return filled
 
-    def polish(self, fit: Fit, *, held: Collection[int] = (), rounds: int = 6) -> Fit:
-        """Optimise the exact cost."""
+    def polish(self, fit: Fit, *, held: Collection[int] = (), rounds: int = 6, goal: float = np.inf) -> Fit:
+        """`optimise` the exact cost."""
         best = self.fill(fit)
         for _ in range(rounds):
-            stepped = optimise(best, held=held, steps=10)
+            stepped = optimise(best, held=held, steps=10, goal=goal)
             if stepped is best:
                 break
             previous, filled = best, self.fill(stepped)

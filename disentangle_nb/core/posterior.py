@@ -5,7 +5,8 @@ mix. Each component has a Gaussian prior, with a mean and a power at each freque
 integrated out. "Cost" always means −2 ln(likelihood).
 """
 
-from functools import cached_property
+from functools import cached_property, lru_cache
+from itertools import accumulate, combinations, combinations_with_replacement, pairwise
 
 import numpy as np
 
@@ -14,20 +15,17 @@ from .types import Array
 
 
 def invert(matrices: Array) -> tuple[Array, Array]:
-    """Inverse and log-determinant of positive-definite matrices shaped (n, n, ...), by Gauss-Jordan steps."""
-    work = matrices.copy()
-    log_determinant = np.zeros(work.shape[2:])
-    for index in range(len(work)):
-        pivot = work[index, index].real.copy()
-        log_determinant += np.log(pivot)
-        work[index, index] = 1
-        work[index] *= 1 / pivot
-        for other in range(len(work)):
-            if other != index:
-                factor = work[other, index].copy()
-                work[other, index] = 0
-                work[other] -= factor * work[index]
-    return work, log_determinant
+    """Inverse and determinant of positive-definite matrices shaped (n, n, ...), by Gauss-Jordan steps."""
+    work, determinant = matrices.copy(), np.array(1.0)
+    for index, row in enumerate(work):
+        determinant, scale = determinant * row[index].real, 1 / row[index].real
+        row[index] = 1
+        row *= scale
+        for other in (*work[:index], *work[index + 1 :]):
+            factor = other[index].copy()
+            other[index] = 0
+            other -= factor * row
+    return work, determinant
 
 
 def _summed(left: Array, right: Array) -> Array:
@@ -49,9 +47,18 @@ def product(left: Array, right: Array) -> Array:
 
 
 def real_products(left: Array, right: Array) -> Array:
-    """Re Σ conj(left[p]) × right[q] over all further axes, as a matrix over p and q."""
-    flat_left, flat_right = (np.ascontiguousarray(side).reshape(len(side), -1).view(float) for side in (left, right))
-    return flat_left @ flat_right.T
+    """Re Σ conj(left[p]) × right[q] over the last axis, as a matrix over p and q."""
+    return left.view(float) @ right.view(float).swapaxes(-1, -2)
+
+
+@lru_cache(maxsize=4)
+def _correlations(count: int, correlation: float) -> tuple[Array, Array]:
+    """The components' correlation matrix, and its inverse."""
+    matrix, inverse = np.eye(count), np.eye(count)
+    if count > 1:
+        matrix[0, 1] = matrix[1, 0] = correlation
+        inverse[:2, :2] = (2 * inverse[:2, :2] - matrix[:2, :2]) / (1 - correlation**2)
+    return matrix, inverse
 
 
 class Posterior:
@@ -59,8 +66,7 @@ class Posterior:
 
     ``mean`` and ``power`` are shaped (components, frequencies). ``correlation`` is that between
     the first two components' deviations from their means, and ``light`` a factor on each component
-    at each epoch. Sums over frequency are doubled, since a
-    real transform stores only the positive half.
+    at each epoch. Sums over frequency are doubled, since a real transform stores only the positive half.
     """
 
     def __init__(
@@ -72,50 +78,61 @@ class Posterior:
         correlation: float = 0.0,
         light: Array | None = None,
     ) -> None:
-        self.data, self.mean, self.power = data, mean, power
-        self._pair = np.zeros((len(mean), len(mean)))
-        self._pair[:1, 1:2] = self._pair[1:2, :1] = 1
-        self._correlations = np.eye(len(mean)) + correlation * self._pair
-        self._scale = np.sqrt(power[:, None] * power)
-        self.prior_precision = np.linalg.inv(self._correlations)[:, :, None] / self._scale
+        self.data, self.mean, self.power, self.light, count = data, mean, power, light, len(mean)
+        self._correlations, inverse = _correlations(count, correlation)
+        root = np.sqrt(power)
+        self._scale = root[:, None] * root
+        self.prior_precision = (inverse[:, :, None] / self._scale).astype(complex)
 
-        self.light, self._unit_phases = light, phase_factors(shifts, data.size, mean.shape[1])
-        self.phases = self._unit_phases if light is None else self._unit_phases * light[..., None]
-        self.back = self.phases.conj() * data.weights  # MᵀW
-        self.normal = (self.back[:, None] * self.phases).sum(axis=2)
+        self._unit_phases = phase_factors(shifts, data.size, mean.shape[1])
+        self.phases = self._unit_phases if light is None else self._unit_phases * light[..., None]  # M
+        self.back = self.phases.conj()  # Mᵀ
+        self.normal = np.empty_like(self.prior_precision)  # MᵀWM
+        self.normal[range(count), range(count)] = data.total_weights if light is None else light**2 @ data.weights
+        self._crossed = {
+            (a, b): self.back[a] * self.phases[b] * data.complex_weights for a, b in combinations(range(count), 2)
+        }
+        for (a, b), crossed in self._crossed.items():
+            self.normal[a, b] = crossed.sum(axis=0)
+            self.normal[b, a] = self.normal[a, b].conj()
         self.precision = self.normal + self.prior_precision
-        self.covariance, log_determinant = invert(self.precision)
-        self.misfit = data.values - self.predict(mean)
-        pull = self.gather(self.misfit)
+        self.covariance, determinant = invert(self.precision)
+        seen = (self.back * data.weighted).sum(axis=1)
+        pull = seen - apply(self.normal, mean)
         self.deviation = apply(self.covariance, pull)
         self.spectra = mean + self.deviation
 
-        volume = log_determinant + np.log(power).sum(axis=0) + np.log(np.linalg.det(self._correlations))
-        chi2 = np.vdot(self.misfit, data.weights * self.misfit) - np.vdot(pull, self.deviation)
-        self.cost = 2 * float(chi2.real + data.coverage * volume.sum()) + data.offset
+        volume = np.log(determinant * power.prod(axis=0) * (1 - correlation**2)).sum()
+        explained = np.vdot(mean, seen + pull) + np.vdot(pull, self.deviation)
+        self.cost = data.blank_cost + 2 * float(data.coverage * volume - explained.real)
 
     def predict(self, spectra: Array) -> Array:
         """M applied to (components, frequencies)."""
         return _summed(self.phases, spectra)
 
     def gather(self, values: Array) -> Array:
-        """MᵀW applied to (epochs, frequencies)."""
+        """Mᵀ applied to (epochs, frequencies)."""
         return (self.back * values).sum(axis=1)
 
     @cached_property
+    def model(self) -> Array:
+        """The sum of the shifted spectra at each epoch."""
+        return self.predict(self.spectra)
+
+    @property
     def residual(self) -> Array:
         """Data less model."""
-        return self.misfit - self.predict(self.deviation)
+        return self.data.values - self.model
 
     @cached_property
     def gain(self) -> Array:
-        """How each component responds to each epoch: (components, epochs, frequencies)."""
+        """How each component responds to each epoch's weighted data: (components, epochs, frequencies)."""
         return product(self.covariance, self.back)
 
     @property
     def leverage(self) -> Array:
         """The share of each epoch's noise that the fit absorbs, at each frequency."""
-        return np.clip(_summed(self.phases, self.gain).real, 0, 1)
+        return np.clip(_summed(self.phases, self.gain).real * self.data.weights, 0, 1)
 
     @cached_property
     def _kept(self) -> Array:
@@ -135,26 +152,35 @@ class Posterior:
     @cached_property
     def _directions(self) -> Array:
         """The change in the scaled prior covariance per ln(power) of each component, and last per correlation."""
-        rows = np.eye(len(self.mean))[:, :, None] * self._correlations
-        return np.concatenate([(rows + rows.transpose(0, 2, 1)) / 2, self._pair[None]])
+        count = len(self.mean)
+        halves = np.zeros((count + 1, count, count))
+        halves[range(count), range(count)], halves[-1, :1, 1:2] = self._correlations / 2, 1
+        return halves + halves.swapaxes(1, 2)
 
     def epoch_gradient(self) -> Array:
         """d(cost) by each shift and then by each light factor, if there are any; a row per component."""
-        pull = self.data.coverage * self.gain - (self.data.weights * self.residual).conj() * self.spectra[:, None]
-        by_shift = 4 * (self.phases * pull).imag @ self.data.wavenumber
-        return (
-            by_shift if self.light is None else np.vstack([by_shift, 4 * (self._unit_phases * pull).real.sum(axis=2)])
-        )
+        data = self.data
+        unexplained = (data.complex_weights * self.model - data.weighted).conj()
+        by_shift = ((self.phases * unexplained) @ (data.wavenumber * self.spectra)[..., None])[..., 0].imag
+        for (a, b), crossed in self._crossed.items():  # the volume depends on how far apart the components are
+            apart = data.coverage * (crossed @ (data.wavenumber * self.covariance[b, a])).imag
+            by_shift[a] -= apart
+            by_shift[b] += apart
+        if self.light is None:
+            return 4 * by_shift
+        pull = data.coverage * data.weights * self.gain + unexplained * self.spectra[:, None]
+        return 4 * np.vstack([by_shift, (self._unit_phases * pull).real.sum(axis=2)])
 
     def prior_gradient(self, mean_slopes: list[Array], log_power_slopes: list[Array]) -> Array:
         """d(cost) by each component's parameters, and last by the correlation.
 
         A component's slopes have a row per parameter: the rate at which it changes the mean, or ln(power).
         """
-        excess = (self.data.coverage * self.stiffness - self.pull[:, None] * self.pull.conj()).real * self._scale
-        by_direction = 2 * np.tensordot(self._directions, excess)
+        count, pull = len(self.mean), self.pull
+        excess = (self.data.coverage * self.stiffness.real - (pull[:, None] * pull.conj()).real) * self._scale
+        by_direction = 2 * self._directions.reshape(count + 1, -1) @ excess.reshape(count**2, -1)
         parts = [
-            log_powers @ by_direction[star] - 4 * (means @ self.pull[star].conj()).real
+            log_powers @ by_direction[star] - 4 * (means.view(float) @ pull[star].view(float))
             for star, (means, log_powers) in enumerate(zip(mean_slopes, log_power_slopes, strict=True))
         ]
         return np.concatenate([*parts, [by_direction[-1].sum()]])
@@ -162,32 +188,32 @@ class Posterior:
     def curvature(self, mean_slopes: list[Array], log_power_slopes: list[Array]) -> Array:
         """The Gauss-Newton Hessian of the cost: in the order of `epoch_gradient` and then `prior_gradient`."""
         count, epochs, frequencies = self.phases.shape
-        moved = -1j * self.data.wavenumber * self.phases * self.spectra[:, None]
+        moved = self.phases * (-1j * self.data.wavenumber * self.spectra)[:, None]
         if self.light is not None:
             moved = np.concatenate([moved, self._unit_phases * self.spectra[:, None]])
-        edges = np.cumsum([len(moved) * epochs, *map(len, mean_slopes), 1])
-        shifts, blocks = slice(edges[0]), [slice(*edges[index : index + 2]) for index in range(count + 1)]
+        weighted = moved * self.data.complex_weights
+        edges = list(accumulate([len(moved) * epochs, *map(len, mean_slopes), 1]))
+        shifts, blocks = slice(edges[0]), [slice(*pair) for pair in pairwise(edges)]
         hessian = np.zeros((edges[-1], edges[-1]))
 
-        felt = (moved[:, :, None] * self.back.transpose(1, 0, 2)).reshape(edges[0], count, -1)
-        absorbed = (moved[:, :, None] * self.gain.transpose(1, 0, 2)).reshape(felt.shape)
-        hessian[shifts, shifts] = -4 * real_products(felt, absorbed)
-        for epoch in range(epochs):
-            same = slice(epoch, edges[0], epochs)
-            hessian[same, same] += 4 * real_products(moved[:, epoch], moved[:, epoch] * self.data.weights[epoch])
+        # What a shift does to its own epoch, less what the spectra absorb of that.
+        place = np.arange(edges[0]).reshape(-1, epochs).T
+        hessian[place[:, :, None], place[:, None]] = real_products(moved.swapaxes(0, 1), weighted.swapaxes(0, 1))
+        felt = (weighted * self.back[:, None]).reshape(count, -1, frequencies)
+        hessian[shifts, shifts] -= real_products(felt, product(self.covariance, felt)).sum(axis=0)
 
         for star, slopes in enumerate(mean_slopes):
-            hessian[shifts, blocks[star]] = 4 * real_products(
-                _summed(absorbed.swapaxes(0, 1), self.prior_precision[star]), slopes
-            )
-            hessian[blocks[star], shifts] = hessian[shifts, blocks[star]].T
-            for other, others in enumerate(mean_slopes):
-                hessian[blocks[other], blocks[star]] = 4 * real_products(others, self.stiffness[other, star] * slopes)
+            hessian[shifts, blocks[star]] = real_products(felt, self._kept[:, star, None] * slopes).sum(axis=0)
+            for other, others in enumerate(mean_slopes[: star + 1]):
+                hessian[blocks[other], blocks[star]] = real_products(others, self.stiffness[other, star] * slopes)
 
         # The powers and the correlation: Fisher's information on a covariance.
-        turned = np.tensordot(self._directions, self.stiffness * self._scale, 1)
-        information = 2 * self.data.coverage * np.einsum("mabk,nbak->mnk", turned, turned).real
+        scaled = (self.stiffness * self._scale).reshape(count, -1)
+        turned = (self._directions @ scaled.view(float)).view(complex).reshape(count + 1, count, count, -1)
         rates = [*log_power_slopes, np.ones((1, frequencies))]
-        for row, column in np.ndindex(count + 1, count + 1):
-            hessian[blocks[row], blocks[column]] += rates[row] * information[row, column] @ rates[column].T
-        return hessian
+        for row, column in combinations_with_replacement(range(count + 1), 2):
+            information = (turned[row] * turned[column].swapaxes(0, 1)).real.sum(axis=(0, 1))
+            hessian[blocks[row], blocks[column]] += (
+                self.data.coverage / 2 * (rates[row] * information @ rates[column].T)
+            )
+        return 4 * np.where(np.tri(len(hessian), dtype=bool), hessian.T, hessian)

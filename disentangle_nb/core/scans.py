@@ -1,7 +1,7 @@
 """Grid scans by cross-correlation, which give the optimiser its starts and get it out of local optima."""
 
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 import scipy
@@ -17,6 +17,16 @@ MAX_VELOCITY = 900.0  # km/s: no star is looked for beyond it
 INVERSE_Q_RANGE = (0.0, 8.0)  # that scans cover; the optimiser can go further
 FINE_STEP = 5.0  # km/s between samples of a χ² surface, kept between a third and an eighth of a pixel
 CANDIDATES = 16  # velocities of star A tried per epoch
+# Summing the waves at only the wanted lags beats a whole inverse transform, up to these sizes.
+FEW_LAGS, MAX_WAVES = 80, 500_000
+
+
+@lru_cache(maxsize=4)
+def _waves(size: int, frequencies: int, lags: int, dtype: np.dtype) -> tuple[Array, Array]:
+    """What the real and the imaginary part of each frequency add to an inverse transform at lags from 0 up."""
+    waves = 2 * phase_factors(np.arange(lags + 1.0), size, frequencies).T
+    waves[0] /= 2
+    return waves.real.astype(dtype), waves.imag.astype(dtype)
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,8 +42,11 @@ class Curves:
     ) -> "Curves":
         """From weight × data × conj(template) in Fourier space: their overlap at each velocity of the template."""
         lags = min(int(reach / (C * step) * finer) + 1, size * finer // 2 - 1)
-        overlap = fft.irfft(product, size * finer, norm="forward")
-        return cls(overlap[..., np.arange(-lags, lags + 1)], step / finer)
+        if lags > FEW_LAGS * finer or lags * product.shape[-1] > MAX_WAVES:
+            return cls(fft.irfft(product, size * finer, norm="forward")[..., np.arange(-lags, lags + 1)], step / finer)
+        cosines, sines = _waves(size * finer, product.shape[-1], lags, product.real.dtype)
+        even, odd = np.ascontiguousarray(product.real) @ cosines, np.ascontiguousarray(product.imag) @ sines
+        return cls(np.concatenate([(even - odd)[..., :0:-1], even + odd], axis=-1), step / finer)
 
     @property
     def velocity(self) -> Array:
@@ -49,7 +62,7 @@ class Curves:
         """One row, interpolated at ln λ shifts."""
         position = self.position(shift)
         index = position.astype(int)
-        return self.values[row][index] + np.diff(self.values[row])[index] * (position - index)
+        return self.values[row].take(index) + np.diff(self.values[row]).take(index) * (position - index)
 
 
 def local_minima(cost: Array, count: int) -> list[tuple[int, ...]]:
@@ -61,10 +74,11 @@ def local_minima(cost: Array, count: int) -> list[tuple[int, ...]]:
 def scan_single(data: FourierData, templates: Array, step: float) -> tuple[Array, Array, Array]:
     """For each template as the only star: the drop in χ², its amplitude, and its best velocity at each epoch."""
     weighted = (data.weights * data.values).astype(np.complex64)
-    curves = [Curves.correlate(weighted * row, data.size, step) for row in templates.conj().astype(np.complex64)]
-    overlap = np.array([curve.values.max(axis=1) for curve in curves]).clip(0).sum(axis=1)
+    conjugates = templates.conj().astype(np.complex64)
+    curves = [Curves.correlate(epoch * conjugates, data.size, step) for epoch in weighted]
+    overlap = np.array([curve.values.max(axis=1) for curve in curves]).clip(0).sum(axis=0)
     norm = 2 * np.abs(templates) ** 2 @ data.weights.sum(axis=0) + 1e-300
-    velocities = np.array([curve.velocity[curve.values.argmax(axis=1)] for curve in curves])
+    velocities = np.array([curve.velocity[curve.values.argmax(axis=1)] for curve in curves]).T
     return overlap**2 / norm, overlap / norm, velocities
 
 
@@ -171,9 +185,10 @@ def without_third(fit: Fit) -> FourierData:
 
 def leave_one_out(posterior: Posterior) -> tuple[Array, Array]:
     """The spectra that the other epochs predict for each epoch, and the weights with which to compare them."""
-    phases, back = posterior.phases, posterior.back
+    phases, back = posterior.phases, posterior.back * posterior.data.complex_weights
     covariance = invert(posterior.precision[:, :, None] - back[:, None] * phases)[0]
-    pull = posterior.gather(posterior.misfit)[:, None] - back * posterior.misfit
+    own = back * (posterior.data.values - posterior.predict(posterior.mean))
+    pull = own.sum(axis=1, keepdims=True) - own
     variance = (phases * apply(covariance, phases.conj())).sum(axis=0).real
     return posterior.mean[:, None] + apply(covariance, pull), 1 / (1 / posterior.data.weights + variance)
 
@@ -235,7 +250,7 @@ def still_residual(fit: Fit, velocities: Array) -> float:
     """
     posterior, data = fit.posterior, fit.data
     path = phase_factors(log_shift(velocities) / fit.step, data.size, data.wavenumber.size)
-    shared = posterior.gather(path)
+    shared = posterior.gather(data.weights * path)
     variance = data.weights.sum(axis=0) - (shared.conj() * apply(posterior.covariance, shared)).sum(axis=0).real
     total = (path.conj() * data.weights * posterior.residual).sum(axis=0)
     # Frequencies count as a star's lines would, less the slow ones that the continuum takes.

@@ -61,7 +61,7 @@ def smoothing_by_likelihood(problem: LinearProblem) -> tuple[Array, Array]:
     values = transform(problem.flux * window, size) * np.sqrt(size / np.sum(window**2) * len(window))
     data = FourierData(values, np.outer(level, np.ones(values.shape[1])), size)
     curvature = (1 - np.cos(data.wavenumber)) ** 2
-    nothing = np.zeros((count, curvature.size))
+    nothing = np.zeros((count, curvature.size), complex)
 
     def cost(logs: Array) -> tuple[float, Array]:
         terms = np.exp(logs).reshape(count, 2, 1) * np.array([curvature, np.ones_like(curvature)])
@@ -71,6 +71,6 @@ def smoothing_by_likelihood(problem: LinearProblem) -> tuple[Array, Array]:
 
     start = np.tile(np.log([10.0, 0.1]), count)
     best = scipy.optimize.minimize(
-        cost, start, jac=True, method="L-BFGS-B", bounds=[LOG_RANGE, LOG_RIDGE_RANGE] * count
+        cost, start, jac=True, method="L-BFGS-B", bounds=[LOG_RANGE, LOG_RIDGE_RANGE] * count, options={"ftol": 1e-6}
     ).x
     return np.exp(best[0::2]), np.exp(best[1::2])

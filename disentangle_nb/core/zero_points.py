@@ -19,6 +19,7 @@ def with_zero_points(pixels: Pixels, fit: Fit, largest: float) -> Fit:
     """
     epochs = fit.model.v_a.size
     loose = fit.of(fit.model.with_block(ZERO_POINTS, Block.about_zero(epochs, np.inf, largest)))
+    loose.inner_gradient, loose.inner_hessian = fit.inner_gradient, fit.inner_hessian  # nothing has moved yet
     own = np.arange(loose.gradient.size)[loose.model.slices[ZERO_POINTS]]
     others = free_directions(loose.model, list(own))
     coupling = loose.hessian[own] @ others

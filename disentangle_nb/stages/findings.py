@@ -61,9 +61,9 @@ def rest_frame_spectra(prepared: Prepared, solution: Solution, shares: tuple[flo
         for column, values in ((name, 1 + spectrum / share), (f"{name}_err", error / share)):
             columns[column] = np.full(columns["wavelength"].size, np.nan)
             columns[column][origin - first : origin - first + size] = np.where(seen, values, np.nan)
-    table = pd.DataFrame(columns)
-    rows = np.flatnonzero(table.iloc[:, 1:].notna().any(axis=1))
-    return table.iloc[rows[0] : rows[-1] + 1].reset_index(drop=True) if rows.size else table
+    rows = np.flatnonzero(np.isfinite(list(columns.values())[1:]).any(axis=0))
+    kept = slice(rows[0], rows[-1] + 1) if rows.size else slice(None)
+    return pd.DataFrame({name: values[kept] for name, values in columns.items()})
 
 
 def penalties(problem: LinearProblem, seen: bool) -> tuple[Array, Array]:
@@ -75,18 +75,25 @@ def penalties(problem: LinearProblem, seen: bool) -> tuple[Array, Array]:
 
 
 def _epochs(prepared: Prepared, found: Findings) -> pd.DataFrame:
-    table = pd.DataFrame({"source": prepared.sources, "time": np.array(prepared.times, dtype=float)})
-    for star, name in enumerate(("v_a", "v_b")):
-        for column, values in ((name, found.velocities), (f"{name}_err", found.errors)):
-            table[column] = np.nan
-            if star == 0 or found.seen:
-                table.loc[prepared.used, column] = values[star]
-    if len(found.velocities) > 2:
-        table.loc[prepared.used, "v_c"] = found.velocities[2]
+    (v_a, v_b, *third), (a_err, b_err) = found.velocities, found.errors
+    columns = {"v_a": v_a, "v_a_err": a_err, "v_b": v_b, "v_b_err": b_err}
+    if not found.seen:
+        columns["v_b"] = columns["v_b_err"] = np.full(v_a.size, np.nan)
+    if third:
+        columns["v_c"] = third[0]
     if found.light_b is not None:
-        table.loc[prepared.used, "light_b"], table.loc[prepared.used, "light_b_err"] = found.light_b
-    return table.assign(
-        used=table.index.isin(prepared.used), ambiguous=table.index.isin(prepared.used[list(found.ambiguous)])
+        columns["light_b"], columns["light_b_err"] = found.light_b
+    index = np.arange(len(prepared.sources))
+    values = np.full((len(columns), index.size), np.nan)
+    values[:, prepared.used] = list(columns.values())
+    return pd.DataFrame(
+        {
+            "source": prepared.sources,
+            "time": np.array(prepared.times, dtype=float),
+            **dict(zip(columns, values, strict=True)),
+            "used": np.isin(index, prepared.used),
+            "ambiguous": np.isin(index, prepared.used[list(found.ambiguous)]),
+        }
     )
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..core import LogGrid, bad_pixels, continuum, estimate_noise, find_spikes, resample
+from ..core.cleaning import pixel_scatter
 from ..core.types import Array, InputError
 from ..observations import MIN_PIXELS, Epoch, Observations, as_array, as_range, check_resolution
 from ..prepared import Prepared
@@ -144,9 +145,9 @@ def _normalised(epoch: Epoch, grid: LogGrid, masked: Array, width: int) -> tuple
     good = np.isfinite(flux) & (error > 0)
     if good.sum() < MIN_PIXELS:
         raise _NoSignal(f"has only {good.sum()} usable pixels in the window")
-    snr = np.median(flux[good]) / np.nanmedian(estimate_noise(flux))
-    if not snr >= MIN_SNR:
-        raise _NoSignal(f"has no continuum above its noise (S/N {max(snr, 0):.1f} per pixel)")
+    signal, noise = np.median(flux[good]), np.median(pixel_scatter(flux[good]))
+    if signal <= MIN_SNR * noise:
+        raise _NoSignal(f"has no continuum above its noise (S/N {signal / noise if signal > 0 else 0:.1f} per pixel)")
     level = continuum(flux, width)
     good &= level > 0
     scale = np.where(good, level, 1.0)

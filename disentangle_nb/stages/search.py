@@ -114,14 +114,14 @@ class Search:
         starts = [*second_stars(self.prepared, single, self.request), *more]
         width = narrowest(self.prepared, single.model)
         fits = _distinct([single.of(start) for start in starts], width)
-        fits = _distinct([optimise(fit, steps=2, tolerance=0.5) for fit in fits], width)
-        fits = _distinct([optimise(fit, steps=3, tolerance=0.5) for fit in _hopeful(fits, single, 0.5)], width)
-        fits = sorted(map(self._follow, _hopeful(fits, single, 0.3)[:FINALISTS]), key=lambda fit: fit.cost)
+        for steps, share in ((2, 0.5), (3, 0.3)):
+            fits = _hopeful(_distinct(_raced(fits, single, steps, share), width), single, share)
+        fits = self._followed(fits[:FINALISTS])
+        width = narrowest(self.prepared, fits[0].model)
         blended = np.abs(np.subtract(*fits[0].model.velocities[:2])).max() < width
         if blended and self.request.templates and single.cost - fits[0].cost > RIVAL:
             # Scans cannot tell lines apart that never part, and the optima lie far along a flat valley.
-            heavy = self._follow(single.of(self.request.constrain(blended_pair(single))))
-            fits = sorted([*fits, heavy], key=lambda fit: fit.cost)
+            fits = self._followed([single.of(self.request.constrain(blended_pair(single)))], fits)
         start = self.renoise(fits[0])
         best = optimise(start, steps=5, tolerance=0.2)
         if start.cost - best.cost > RIVAL:  # the fit has moved, and the residuals with it
@@ -130,10 +130,14 @@ class Search:
         best, swaps = self._reseat(cheapest(self.pixels.polish(self.adapt(best), rounds=3), *others))
         return self._prominent_first(self.pixels.polish(best)), others + swaps
 
-    def _follow(self, fit: Fit) -> Fit:
-        """Take a start to its optimum, through better templates and swapped epochs."""
-        fit = self.adapt(optimise(self.pixels.fill(fit), steps=8, tolerance=0.5))
-        return self.pixels.fill(self._reseat(fit, rivals=False)[0])
+    def _followed(self, starts: list[Fit], known: Sequence[Fit] = ()) -> list[Fit]:
+        """``known`` and the optima that ``starts`` lead to, through better templates and swapped epochs, by cost."""
+        fits = list(known)
+        for start in starts:
+            fit = optimise(self.pixels.fill(start), steps=8, tolerance=0.5)
+            if not _repeats(fit, fits, narrowest(self.prepared, fit.model) / 4):
+                fits.append(self.pixels.fill(self._reseat(self.adapt(fit), rivals=False)[0]))
+        return _distinct(fits, narrowest(self.prepared, cheapest(*fits).model) / 4)
 
     def adapt(self, fit: Fit) -> Fit:
         """Try other library stars for each component, and render the templates anew at the fitted labels."""
@@ -154,7 +158,8 @@ class Search:
             ]
             if all(new.template is old.template for new, old in zip(parts, fit.model.components, strict=True)):
                 break
-            trial = optimise(fit.of(replace(fit.model, components=tuple(parts))), steps=5, tolerance=0.2)
+            trial = fit.of(replace(fit.model, components=tuple(parts)), guide=fit.guide)
+            trial = optimise(trial, steps=5, tolerance=0.2)
             if trial.cost > fit.cost - 0.5:
                 return cheapest(fit, trial)
             fit = trial
@@ -174,7 +179,9 @@ class Search:
             misses = []
             for epochs in moves:
                 v_a = np.where(np.isin(np.arange(places.size), epochs), places, fit.model.v_a)
-                trial = self.pixels.polish(fit.of(replace(fit.model, v_a=v_a)), rounds=1)
+                trial = self.pixels.polish(
+                    fit.of(replace(fit.model, v_a=v_a)), rounds=1, goal=fit.cost + RIVAL * rivals
+                )
                 if trial.cost < fit.cost - 0.5:
                     fit, misses = trial, []
                     break
@@ -212,15 +219,12 @@ class Search:
             single.of(replace(single.model.with_stars(first, faint), inverse_q=0.0, systemic=float(v_a.mean())))
         ] * (not decisive)
         still = cheapest(
-            *(
-                optimise(start, held=[INVERSE_Q], steps=8, tolerance=0.3 + 0.03 * max(start.cost - double.cost, 0))
-                for start in starts
-            )
+            *(optimise(start, held=[INVERSE_Q], steps=8, tolerance=0.3, goal=double.cost + RIVAL) for start in starts)
         )
         still = (
             self.pixels.fill(still)
             if still.cost - double.cost > DECISIVE
-            else polish(still, held=[INVERSE_Q], rounds=rounds)
+            else polish(still, held=[INVERSE_Q], rounds=rounds, goal=double.cost + RIVAL)
         )
         if still.cost < double.cost + RIVAL:
             others = [*others, polish(still.of(self.request.constrain(still.model)))]
@@ -236,17 +240,36 @@ class Search:
         return fit if same <= crossed or self.request.names_the_stars else fit.of(fit.model.mirrored())
 
 
+def _bar(best: Fit, single: Fit, share: float) -> float:
+    """The cost that trails the best start's by ``share`` of its gain over one star."""
+    return best.cost + max(HOPELESS, share * abs(single.cost - best.cost))
+
+
 def _hopeful(fits: list[Fit], single: Fit, share: float) -> list[Fit]:
-    """Of fits in order of cost, those that trail the first by less than ``share`` of its gain over one star."""
-    margin = max(HOPELESS, share * abs(single.cost - fits[0].cost))
-    return [fit for fit in fits if fit.cost < fits[0].cost + margin]
+    """Of fits in order of cost, those under the `_bar`."""
+    return [fit for fit in fits if fit.cost < _bar(fits[0], single, share)]
+
+
+def _raced(fits: list[Fit], single: Fit, steps: int, share: float) -> list[Fit]:
+    """Each fit after a few steps, or fewer if it has no hope of getting under the `_bar`."""
+    done: list[Fit] = []
+    for fit in fits:
+        goal = _bar(cheapest(*done), single, share) if done else np.inf
+        done.append(optimise(fit, steps=steps, tolerance=0.5, goal=goal))
+    return done
+
+
+def _repeats(fit: Fit, others: list[Fit], width: float) -> bool:
+    """Whether a better fit has the same velocities, to a fifth of ``width``, under either naming of the stars."""
+    both = fit.model.velocities[:2], fit.model.velocities[1::-1]
+    better = [other.model.velocities[:2] for other in others if other.cost <= fit.cost]
+    return any(np.abs(mine - theirs).max() < width / 5 for theirs in better for mine in both)
 
 
 def _distinct(fits: list[Fit], width: float) -> list[Fit]:
-    """The fits in order of cost, less those whose velocities repeat a better one's to a fifth of ``width``."""
+    """The fits in order of cost, less those that repeat a better one."""
     kept: list[Fit] = []
     for fit in sorted(fits, key=lambda fit: fit.cost):
-        both = fit.model.velocities[:2], fit.model.velocities[1::-1]
-        if all(np.abs(mine - other.model.velocities[:2]).max() > width / 5 for other in kept for mine in both):
+        if not _repeats(fit, kept, width):
             kept.append(fit)
     return kept

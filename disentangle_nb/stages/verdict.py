@@ -68,8 +68,7 @@ def second_star_gain(models: Models) -> float:
 
 def lines_gain(fit: Fit) -> float:
     """How much better a model fits than a featureless spectrum."""
-    data = fit.data
-    return 2 * float(np.vdot(data.values, data.weights * data.values).real) + data.offset - fit.posterior.cost
+    return fit.data.blank_cost - fit.posterior.cost
 
 
 def compare(prepared: Prepared, models: Models, request: Request) -> Comparison:

@@ -59,7 +59,7 @@ class Bank:
 
     def _lines(self, star: Star) -> Array:
         # Crowded lines pull the median far below the true continuum. Scaling by it makes amplitudes true light.
-        lines, level = self._spectrograph.normalised(star, self.median_width)
+        lines, level = self._spectrograph.unrotated(star, self.median_width)
         return self._transform(lines * np.median(level[self.window]))
 
     def _power(self, lines: Array) -> Array:
@@ -146,8 +146,8 @@ def fitted_star(part: Component, *, rounded: bool = False) -> Star:
     """The labels that a component has reached. Rounding them lets similar fits share a rendered template."""
     star = replace(_moved(part.template.star, part.values[LABELS]), vsini=part.vsini)
     if rounded:
-        log_teff, logg, metallicity = np.round(4 * _labels(star) / STEPS) * STEPS / 4
-        spin = np.exp(np.round(3 * np.log(part.vsini)) / 3)
+        log_teff, logg, metallicity = np.round(2 * _labels(star) / STEPS) * STEPS / 2
+        spin = np.exp(np.round(2 * np.log(part.vsini)) / 2)
         star = Star(float(np.exp(log_teff)), float(logg), vsini=float(spin), metallicity=float(metallicity))
     return part.template.library.nearest(star)
 

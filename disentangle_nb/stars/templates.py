@@ -33,23 +33,32 @@ class Spectrograph:
         rest = max(resolution**-2 - library.resolution**-2, 1e-18) ** -0.5
         self._kernel = instrument(self._frequency, rest) / factor
 
+    def _transform(self, star: Star, velocity: float = 0.0) -> Array:
+        flux = self.library.flux(star, self._fine * np.exp(-log_shift(velocity)))
+        return fft.rfft(flux)[: self._kernel.size] * self._kernel
+
+    def _on_grid(self, transform: Array, vsini: float) -> Array:
+        turned = transform * rotation(self._frequency, vsini)[0] if vsini else transform
+        return fft.irfft(turned, self._size)[self._edge : self._edge + self.grid.size]
+
     def observe(self, star: Star, *, velocity: float = 0.0) -> Array:
         """The star's spectrum, with its true continuum at 1."""
-        flux = self.library.flux(star, self._fine * np.exp(-log_shift(velocity)))
-        transform = fft.rfft(flux)[: self._kernel.size] * self._kernel
-        if star.vsini:
-            transform = transform * rotation(self._frequency, star.vsini)[0]
-        return fft.irfft(transform, self._size)[self._edge : self._edge + self.grid.size]
-
-    def normalised(self, star: Star, median_width: int) -> tuple[Array, Array]:
-        """The star at rest, normalised as the data are and less 1; and the running median that it was divided by."""
-        flux = self.observe(star)
-        level = np.maximum(continuum(flux, median_width), MIN_LEVEL)
-        return flux / level - 1, level
+        return self._on_grid(self._transform(star, velocity), star.vsini)
 
     def template(self, star: Star, median_width: int) -> Array:
-        """The first of what `normalised` returns."""
-        return self.normalised(star, median_width)[0]
+        """The star at rest, normalised as the data are and less 1."""
+        flux = self.observe(star)
+        return flux / _level(flux, median_width) - 1
+
+    def unrotated(self, star: Star, median_width: int) -> tuple[Array, Array]:
+        """`template` with its lines left narrow, for a fit to broaden; and the rotating star's running median."""
+        transform = self._transform(star)
+        level = _level(self._on_grid(transform, star.vsini), median_width)
+        return self._on_grid(transform, 0.0) / level - 1, level
+
+
+def _level(flux: Array, median_width: int) -> Array:
+    return np.maximum(continuum(flux, median_width), MIN_LEVEL)
 
 
 @lru_cache(maxsize=8)
