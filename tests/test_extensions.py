@@ -119,7 +119,7 @@ def test_an_eclipse_is_found_and_fixes_the_light_ratio(given):
     shares = np.where(np.arange(7) == 2, 0, 0.3 / 1.3)
     result = dn.disentangle(observations, variable_light=shares if given else True)
     np.testing.assert_allclose(result.epochs["light_b"], shares, atol=0.045)
-    assert result.light_ratio.value == pytest.approx(truth.light_ratio, rel=0.15)
+    assert result.light_ratio.value == pytest.approx(truth.light_ratio, rel=0.07)
     assert any("fixes the light ratio without templates" in note for note in result.notes) != given
 
 

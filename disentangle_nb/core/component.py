@@ -30,7 +30,8 @@ class Template:
 
     ``rows`` holds its transform and the change in it per step of each label. ``power`` is its
     smoothed power spectrum, ``frequency`` is in radians per km/s, and ``lever`` is the ln(frequency)
-    on which the tilt acts. ``metallicity`` is in steps from the usual one.
+    on which the tilt acts. ``metallicity`` is in steps from the usual one, and ``level`` is the
+    running median as a share of the true continuum.
     """
 
     star: Any
@@ -39,6 +40,7 @@ class Template:
     frequency: Array
     lever: Array
     metallicity: float = 0.0
+    level: float = 1.0
     library: Any = None
 
     @cached_property

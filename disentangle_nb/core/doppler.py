@@ -41,9 +41,7 @@ def orbital_velocity(
 
 
 def kepler_curve(times: Array, elements: Array) -> Array:
-    """Velocities for the elements (period, mean longitude at time 0, e cos ω, e sin ω, K), which stay regular at e =
-    0.
-    """
+    """Velocities for (period, mean longitude at time 0, e cos ω, e sin ω, K): elements that are regular at e = 0."""
     period, longitude, e_cos, e_sin, semi_amplitude = elements
     omega, eccentricity = np.arctan2(e_sin, e_cos), min(np.hypot(e_cos, e_sin), MAX_ECCENTRICITY)
     phase = times / period + (longitude - omega) / (2 * np.pi)

@@ -58,6 +58,11 @@ class Model(Motion):
         """A, and B if there is one."""
         return self.components[: 1 + self.is_double]
 
+    @property
+    def level_ratio(self) -> float:
+        """The light ratio that running medians see, over the true one. Crowded lines lower a star's median."""
+        return self.components[1].template.level / self.components[0].template.level
+
     @cached_property
     def vector(self) -> Array:
         """Every parameter: the motion's, and then each component's."""
@@ -139,7 +144,8 @@ class Model(Motion):
                 ties.append((of(1, METALLICITY) - of(0, METALLICITY), metals[0] - metals[1], SAME_METALLICITY))
                 ties.append((of(1, MISMATCH) - of(0, MISMATCH), 0, SAME_MISMATCH))
             if DIMMING in self.blocks:
-                ties.append((unit[self.slices[DIMMING].stop - 1] - of(1, AMPLITUDE) + of(0, AMPLITUDE), 0, SAME_LIGHT))
+                difference = unit[self.slices[DIMMING].stop - 1] - of(1, AMPLITUDE) + of(0, AMPLITUDE)
+                ties.append((difference, np.log(self.level_ratio), SAME_LIGHT))
         functions = np.vstack([unit[self.slices["v_a"].stop :], *(tie[0] for tie in ties)])
         centres, widths = np.append(centres, [tie[1] for tie in ties]), np.append(widths, [tie[2] for tie in ties])
         return functions / widths[:, None], centres / widths

@@ -18,7 +18,7 @@ USUAL_KINSHIP = 0.8
 ZERO_POINTS = "zero points"  # km/s per epoch: errors in the wavelength scale, which shift both stars alike
 ORBIT = "orbit"  # the elements of `kepler_curve`, which then set A's velocities
 THIRD = "third"  # km/s added to `Motion.third_path`: one value, or one per epoch
-DIMMING = "dimming"  # B's light relative to its usual share, less 1, per epoch; and last ln α
+DIMMING = "dimming"  # B's light relative to its usual share, less 1, per epoch; and last ln α of the running medians
 THIRD_DEPTH = "third depth"  # the third spectrum's strength per epoch, less 1
 
 
@@ -130,9 +130,7 @@ class Motion:
         return light
 
     def _block_slopes(self, name: str, slopes: Array | None = None) -> Array:
-        """Derivatives of something per epoch by `motion_vector`, given those by one block; by default one value per
-        epoch.
-        """
+        """Per-epoch derivatives by `motion_vector`, from those by one block. By default the block is the quantity."""
         full = np.zeros((self.v_a.size, self.motion_vector.size))
         if name in self.slices:
             own = full[:, self.slices[name]]

@@ -245,9 +245,7 @@ def scan_templates(fit: Fit, star: int, templates: Array) -> tuple[Array, Array]
 
 
 def still_residual(fit: Fit, velocities: Array) -> float:
-    """By how many standard deviations the residuals add up along these velocities, as a further spectrum would make
-    them.
-    """
+    """By how many standard deviations the residuals add up along these velocities, like a further spectrum."""
     posterior, data = fit.posterior, fit.data
     path = phase_factors(log_shift(velocities) / fit.step, data.size, data.wavenumber.size)
     shared = posterior.gather(data.weights * path)

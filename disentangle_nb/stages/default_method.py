@@ -16,7 +16,7 @@ from . import advice, pieces
 from .assess import ambiguous_epochs, one_star, two_stars
 from .errors import rest_frame_error
 from .findings import Findings
-from .light import dimming, eclipsed, ratio_from_eclipse, with_variable_light
+from .light import eclipsed, ratio_from_eclipse, shares, usual_ratio, with_variable_light
 from .limits import Range, companion_limits
 from .orbits import fit_orbit
 from .request import Request
@@ -160,8 +160,7 @@ def _with_light(prepared: Prepared, fit: Fit, request: Request, found: Findings)
     """B's share of the light at each epoch, and the light ratio where its changes fix that."""
     if DIMMING not in fit.model.blocks:
         return found
-    changes, errors = dimming(fit)
-    ratio, notes = float(np.exp(fit.model.blocks[DIMMING].values[-1])), []
+    ratio, notes = usual_ratio(fit), []
     if request.light_b is not None:
         found = replace(found, light_ratio=Estimate(ratio, ratio, ratio))
     elif changed := [prepared.sources[index] for index in prepared.used[eclipsed(fit)]]:
@@ -171,8 +170,8 @@ def _with_light(prepared: Prepared, fit: Fit, request: Request, found: Findings)
             found = replace(found, light_ratio=eclipse)
         elif request.light_ratio is None:
             notes.append("The change is too slight, or the stars too alike, to fix the light ratio without templates.")
-    ratio = found.light_ratio.value or ratio
-    return replace(found, light_b=ratio / (1 + ratio) * np.array([1 + changes, errors]), notes=(*found.notes, *notes))
+    light_b = shares(fit, found.light_ratio.value or ratio, exact=request.light_b is not None)
+    return replace(found, light_b=light_b, notes=(*found.notes, *notes))
 
 
 def _with_third(prepared: Prepared, fit: Fit, request: Request, found: Findings) -> Findings:

@@ -21,7 +21,10 @@ def moving_template(prepared: Prepared, star: Star, velocities: Array) -> Array:
 
 
 def inject(prepared: Prepared, star: Star, velocities: Array, light_ratio: float) -> Prepared:
-    """The data with a model companion added, at ``light_ratio`` times their light. The noise stays as it is."""
+    """The data with a model companion added, whose running median is ``light_ratio`` times theirs.
+
+    The noise stays as it is.
+    """
     flux = (prepared.flux + light_ratio * moving_template(prepared, star, np.asarray(velocities))) / (1 + light_ratio)
     weights = prepared.weights * (1 + light_ratio) ** 2
     return replace(

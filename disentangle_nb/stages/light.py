@@ -15,14 +15,19 @@ from .search import Search
 
 FREE, STEADY = 0.5, 0.04  # how much B's share may change: at first, and at an epoch that showed no change
 CHANGED = 3.0  # standard deviations at which an epoch counts as eclipsed
-CONTINUUM = 0.05  # error in ln α, because each star's running median lies below its true continuum
+CONTINUUM = 0.05  # error in ln α, because only a template says how far a running median lies below the continuum
 FIXES_RATIO = 0.15  # error in ln α below which an eclipse is preferred to the templates
+
+
+def _reweighed(share: Array, factor: float) -> Array:
+    """B's share of the light if its light is multiplied by ``factor``."""
+    return share * factor / (1 + share * (factor - 1))
 
 
 def with_variable_light(search: Search, fit: Fit) -> Fit:
     """The two-star ``fit`` with B's share of the light at each epoch, as given or fitted."""
     (a, b), given, epochs = fit.model.stars, search.request.light_b, fit.model.v_a.size
-    ratio = search.request.light_ratio or b.amplitude / a.amplitude
+    ratio = (search.request.light_ratio or b.amplitude / a.amplitude) * fit.model.level_ratio
     pinned = search.request.light_ratio is not None
 
     def refit(fit: Fit, changes: Array, widths: Array, log_ratio: float) -> Fit:
@@ -35,6 +40,7 @@ def with_variable_light(search: Search, fit: Fit) -> Fit:
         return search.pixels.polish(search.renoise(search.pixels.polish(fit.of(model), rounds=3)))
 
     if given is not None:
+        given = _reweighed(given, fit.model.level_ratio)
         usual = float(np.median(given))
         return refit(fit, given / usual - 1, np.full(epochs, np.inf), np.log(usual / (1 - usual)))
     fit = refit(fit, np.zeros(epochs), np.full(epochs, FREE), np.log(ratio))
@@ -56,6 +62,19 @@ def dimming(fit: Fit) -> tuple[Array, Array]:
     return fit.model.blocks[DIMMING].values[:-1], np.sqrt(np.diag(against @ spread @ against).clip(0))
 
 
+def usual_ratio(fit: Fit) -> float:
+    """α out of eclipse, as the changes of light have it."""
+    return float(np.exp(fit.model.blocks[DIMMING].values[-1]) / fit.model.level_ratio)
+
+
+def shares(fit: Fit, ratio: float, *, exact: bool) -> Array:
+    """B's share of the light at each epoch if α is ``ratio``, and its error, which is 0 for ``exact`` ones."""
+    (changes, errors), factor = dimming(fit), fit.model.level_ratio
+    usual = ratio * factor / (1 + ratio * factor)
+    errors = np.hypot(errors, STEADY * (1 + changes)) * (not exact)
+    return np.array([_reweighed(usual * (1 + changes), 1 / factor), errors * ratio / (1 + ratio)])
+
+
 def eclipsed(fit: Fit) -> Array:
     """True at the epochs whose light has clearly changed."""
     changes, errors = dimming(fit)
@@ -71,4 +90,4 @@ def ratio_from_eclipse(fit: Fit) -> Estimate:
     error = np.sqrt(covariance(fit)[place, place] * temperature(fit))
     if error > FIXES_RATIO:
         return Estimate()
-    return Estimate(*np.exp(fit.model.vector[place] + np.hypot(error, CONTINUUM) * np.array([0, -1, 1])))
+    return Estimate(*usual_ratio(fit) * np.exp(np.hypot(error, CONTINUUM) * np.array([0, -1, 1])))

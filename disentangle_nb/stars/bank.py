@@ -43,7 +43,7 @@ class Bank:
         self._lever = np.log((self.frequency + 2e-3) * max(C / resolution, NARROWEST_PIVOT))
         # Rotation much below the resolution changes nothing, so it need not be scanned.
         self.spins = tuple(spin for spin in SPINS if spin == SPINS[0] or spin > 0.3 * C / resolution)
-        self.lines = lru_cache(maxsize=256)(self._lines)
+        self._rendered = lru_cache(maxsize=512)(self._render)
         self.template = lru_cache(maxsize=48)(self._template)
 
     def pad(self, values: Array) -> Array:
@@ -57,10 +57,15 @@ class Bank:
         rows[0] = 0
         return rows
 
-    def _lines(self, star: Star) -> Array:
+    def _render(self, star: Star) -> tuple[Array, float]:
         # Crowded lines pull the median far below the true continuum. Scaling by it makes amplitudes true light.
         lines, level = self._spectrograph.unrotated(star, self.median_width)
-        return self._transform(lines * np.median(level[self.window]))
+        usual = float(np.median(level[self.window]))
+        return self._transform(lines * usual), usual
+
+    def lines(self, star: Star) -> Array:
+        """The transform of a star's lines, not yet rotating."""
+        return self._rendered(star)[0]
 
     def _power(self, lines: Array) -> Array:
         """A smooth power spectrum like that of ``lines``."""
@@ -92,6 +97,7 @@ class Bank:
             power=self._power(rows[0]),
             frequency=self.frequency,
             lever=self._lever,
+            level=self._rendered(star)[1],
             metallicity=(star.metallicity - self.library.usual_metallicity) / STEPS[2],
         )
 
