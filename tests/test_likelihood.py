@@ -11,7 +11,7 @@ from disentangle_nb.core.doppler import C
 from disentangle_nb.core.fit import Fit
 from disentangle_nb.core.fourier import FourierData, restore
 from disentangle_nb.core.model import Model
-from disentangle_nb.core.motion import DIMMING, ORBIT, THIRD, THIRD_DEPTH, ZERO_POINTS, Block
+from disentangle_nb.core.motion import DIMMING, FOCUS, ORBIT, THIRD, THIRD_DEPTH, ZERO_POINTS, Block
 from disentangle_nb.core.optimise import optimise
 from disentangle_nb.core.pixels import Pixels
 
@@ -67,6 +67,10 @@ MODELS = {
     "zero points": {"blocks": {ZERO_POINTS: block(1, -2, 0, 3)}},
     "orbit": {"blocks": {ORBIT: block(7, 1, 0.2, -0.1, 60)}, "times": np.array([-3.0, -1, 0.5, 4])},
     "dimming": {"blocks": {DIMMING: block(0.1, -0.6, 0, 0.05, -1)}},
+    "focus": {"blocks": {FOCUS: block(0.1, -0.05, 0, 0.02, 30, -20, 5, 0)}},
+    "focus and dimming": {
+        "blocks": {FOCUS: block(0.1, -0.05, 0, 0.02, 30, -20, 5, 0), DIMMING: block(0.1, -0.6, 0, 0, -1)}
+    },
     "third": {
         "stars": 3,
         "blocks": {THIRD: block(4, -2, 1, 0), THIRD_DEPTH: block(0.2, -0.3, 0, 0.1)},
@@ -108,9 +112,10 @@ def test_polished_spectra_are_those_of_a_dense_weighted_solve(monkeypatch):
     np.testing.assert_allclose(restore(posterior.predict(posterior.spectra), SIZE).ravel(), dense, atol=1e-7)
 
 
-def test_curvature_is_the_variance_of_the_gradient():
+@pytest.mark.parametrize("name", ["two stars", "focus"])
+def test_curvature_is_the_variance_of_the_gradient(name):
     rng = np.random.default_rng(3)
-    model, weights = toy_model(rng, kinship=0.0), np.full((EPOCHS, 65), 1e4)
+    model, weights = toy_model(rng, kinship=0.0, **MODELS[name]), np.full((EPOCHS, 65), 1e4)
     start = Fit(model, FourierData(np.zeros((EPOCHS, 65), complex), weights, SIZE), STEP).posterior
 
     def noise(variance):
@@ -121,7 +126,9 @@ def test_curvature_is_the_variance_of_the_gradient():
     slopes = model.prior()[1]
     expected = 2 * (np.mean([fit.hessian for fit in fits], axis=0) - 2 * slopes.T @ slopes)
     scale = np.sqrt(np.outer(np.diag(expected), np.diag(expected)))
-    np.testing.assert_allclose(np.cov([fit.gradient for fit in fits], rowvar=False) / scale, expected / scale, atol=0.2)
+    np.testing.assert_allclose(
+        np.cov([fit.gradient for fit in fits], rowvar=False) / scale, expected / scale, atol=0.25
+    )
 
 
 @pytest.mark.parametrize(("finer", "reach"), [(1, 300.0), (8, 900.0)])

@@ -8,7 +8,7 @@ from .component import COUNT, VSINI
 from .doppler import C, log_shift
 from .fourier import FourierData
 from .model import Model
-from .motion import KINSHIP
+from .motion import FOCUS, KINSHIP
 from .posterior import Posterior
 from .types import Array
 
@@ -20,7 +20,9 @@ class Fit:
         self.model, self.data, self.step = model, data, step
         mean, power = (np.array([getattr(part, name) for part in model.components]) for name in ("mean", "power"))
         correlation = np.tanh(model.kinship) * model.is_double
-        self.posterior = Posterior(data, log_shift(model.velocities) / step, mean, power, correlation, model.light)
+        self.posterior = Posterior(
+            data, log_shift(model.velocities) / step, mean, power, correlation, model.light, self.focus
+        )
         self._residuals, self._slopes = model.prior()
         self.exact_for: object = None  # the pixels for which the cost is exact, if this model filled in the data
         self.guide: Array | None = None  # a nearby fit's Hessian, good enough to steer by
@@ -32,13 +34,25 @@ class Fit:
         other.guide = guide
         return other
 
+    @property
+    def _focus_units(self) -> Array:
+        return np.repeat([1, (C * self.step) ** -2], self.model.v_a.size)
+
+    @property
+    def focus(self) -> Array | None:
+        """Each epoch's ln(depth) and blur in pixels², a row for each, if they are fitted."""
+        block = self.model.blocks.get(FOCUS)
+        return (block.values * self._focus_units).reshape(2, -1) if block else None
+
     @cached_property
     def chain(self) -> Array:
-        """d(shifts, any light factors, component parameters, correlation)/d(vector): `Posterior` works in those."""
+        """d(what `Posterior` works in)/d(vector): shifts, any light and focus, component parameters, correlation."""
         model, rest = self.model, COUNT * len(self.model.components)
         motion = model.velocity_slopes / (self.step * (C + model.velocities.reshape(-1, 1)))
         if model.light is not None:
             motion = np.vstack([motion, model.light_slopes])
+        if FOCUS in model.blocks:
+            motion = np.vstack([motion, self._focus_units[:, None] * np.eye(motion.shape[1])[model.slices[FOCUS]]])
         chain = np.zeros((len(motion) + rest + 1, motion.shape[1] + rest))
         chain[: len(motion), :-rest], chain[len(motion) : -1, -rest:] = motion, np.eye(rest)
         chain[-1, KINSHIP] = model.is_double * np.cosh(model.kinship) ** -2

@@ -60,11 +60,6 @@ class FourierData:
         return self.weights.astype(complex)
 
     @cached_property
-    def total_weights(self) -> Array:
-        """Summed over the epochs."""
-        return self.weights.sum(axis=0)
-
-    @cached_property
     def weighted(self) -> Array:
         """The values times their weights."""
         return self.complex_weights * self.values

@@ -20,6 +20,7 @@ ORBIT = "orbit"  # the elements of `kepler_curve`, which then set A's velocities
 THIRD = "third"  # km/s added to `Motion.third_path`: one value, or one per epoch
 DIMMING = "dimming"  # B's light relative to its usual share, less 1, per epoch; and last ln α of the running medians
 THIRD_DEPTH = "third depth"  # the third spectrum's strength per epoch, less 1
+FOCUS = "focus"  # each epoch's ln(depth of all lines), and then each one's extra blur as a variance in (km/s)²
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,9 +34,9 @@ class Block:
     lowest: Array | float = -np.inf
 
     @classmethod
-    def about_zero(cls, count: int, widths: float | Array, strides: float) -> "Block":
+    def about_zero(cls, count: int, widths: float | Array, strides: float | Array) -> "Block":
         """Parameters that start at 0 and are drawn toward it."""
-        return cls(np.zeros(count), np.zeros(count), widths * np.ones(count), np.full(count, strides))
+        return cls(np.zeros(count), np.zeros(count), widths * np.ones(count), strides * np.ones(count))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

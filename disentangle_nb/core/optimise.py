@@ -80,6 +80,14 @@ def covariance(fit: Fit, *, held: Collection[int] = ()) -> Array:
     return 2 * spread / np.maximum(values, 1e-3) @ spread.T
 
 
+def response(fit: Fit, name: str) -> tuple[Array, Array]:
+    """The cost as xᵀ precision x − 2 xᵀ pull in the changes x of one block, with all else refitted."""
+    own = np.arange(fit.gradient.size)[fit.model.slices[name]]
+    coupling = fit.hessian[own]
+    absorbed = coupling @ covariance(fit, held=own) / 2
+    return (coupling[:, own] - absorbed @ coupling.T) / 2, (absorbed @ fit.gradient - fit.gradient[own]) / 2
+
+
 def velocity_information(fit: Fit) -> tuple[Array, Array]:
     """The cost as a quadratic in the stars' velocities, vᵀ matrix v − 2 vᵀ vector, with all else refitted."""
     model = fit.model

@@ -13,6 +13,8 @@ import numpy as np
 from .fourier import FourierData, phase_factors
 from .types import Array
 
+SHARPEST = 10.0  # ln of the most that sharpening may multiply a frequency by, so that no trial step overflows
+
 
 def invert(matrices: Array) -> tuple[Array, Array]:
     """Inverse and determinant of positive-definite matrices shaped (n, n, ...), by Gauss-Jordan steps."""
@@ -66,7 +68,9 @@ class Posterior:
 
     ``mean`` and ``power`` are shaped (components, frequencies). ``correlation`` is that between
     the first two components' deviations from their means, and ``light`` a factor on each component
-    at each epoch. Sums over frequency are doubled, since a real transform stores only the positive half.
+    at each epoch. ``focus`` has two rows: each epoch's ln(depth of all lines), and the variance in
+    pixels² by which it blurs them. Sums over frequency are doubled, since a real transform
+    stores only the positive half.
     """
 
     def __init__(
@@ -77,6 +81,7 @@ class Posterior:
         power: Array,
         correlation: float = 0.0,
         light: Array | None = None,
+        focus: Array | None = None,
     ) -> None:
         self.data, self.mean, self.power, self.light, count = data, mean, power, light, len(mean)
         self._correlations, inverse = _correlations(count, correlation)
@@ -85,10 +90,15 @@ class Posterior:
         self.prior_precision = (inverse[:, :, None] / self._scale).astype(complex)
 
         self._unit_phases = phase_factors(shifts, data.size, mean.shape[1])
+        self._by_focus = None if focus is None else np.array([np.ones(mean.shape[1]), -(data.wavenumber**2) / 2])
+        weights = data.weights
+        if focus is not None:
+            transfer = np.exp(np.minimum(focus.T @ self._by_focus, SHARPEST))
+            self._unit_phases, weights = self._unit_phases * transfer, weights * transfer**2
         self.phases = self._unit_phases if light is None else self._unit_phases * light[..., None]  # M
         self.back = self.phases.conj()  # Mᵀ
         self.normal = np.empty_like(self.prior_precision)  # MᵀWM
-        self.normal[range(count), range(count)] = data.total_weights if light is None else light**2 @ data.weights
+        self.normal[range(count), range(count)] = weights.sum(axis=0) if light is None else light**2 @ weights
         self._crossed = {
             (a, b): self.back[a] * self.phases[b] * data.complex_weights for a, b in combinations(range(count), 2)
         }
@@ -158,7 +168,7 @@ class Posterior:
         return halves + halves.swapaxes(1, 2)
 
     def epoch_gradient(self) -> Array:
-        """d(cost) by each shift and then by each light factor, if there are any; a row per component."""
+        """d(cost) by each shift, and then by any light factors and any focus; a column per epoch."""
         data = self.data
         unexplained = (data.complex_weights * self.model - data.weighted).conj()
         by_shift = ((self.phases * unexplained) @ (data.wavenumber * self.spectra)[..., None])[..., 0].imag
@@ -166,10 +176,13 @@ class Posterior:
             apart = data.coverage * (crossed @ (data.wavenumber * self.covariance[b, a])).imag
             by_shift[a] -= apart
             by_shift[b] += apart
-        if self.light is None:
-            return 4 * by_shift
-        pull = data.coverage * data.weights * self.gain + unexplained * self.spectra[:, None]
-        return 4 * np.vstack([by_shift, (self._unit_phases * pull).real.sum(axis=2)])
+        rows = [by_shift]
+        if self.light is not None:
+            pull = data.coverage * data.weights * self.gain + unexplained * self.spectra[:, None]
+            rows.append((self._unit_phases * pull).real.sum(axis=2))
+        if self._by_focus is not None:
+            rows.append(self._by_focus @ (data.coverage * self.leverage + (unexplained * self.model).real).T)
+        return 4 * np.concatenate(rows)
 
     def prior_gradient(self, mean_slopes: list[Array], log_power_slopes: list[Array]) -> Array:
         """d(cost) by each component's parameters, and last by the correlation.
@@ -191,6 +204,8 @@ class Posterior:
         moved = self.phases * (-1j * self.data.wavenumber * self.spectra)[:, None]
         if self.light is not None:
             moved = np.concatenate([moved, self._unit_phases * self.spectra[:, None]])
+        if self._by_focus is not None:
+            moved = np.concatenate([moved, self._by_focus[:, None] * self.model])
         weighted = moved * self.data.complex_weights
         edges = list(accumulate([len(moved) * epochs, *map(len, mean_slopes), 1]))
         shifts, blocks = slice(edges[0]), [slice(*pair) for pair in pairwise(edges)]

@@ -28,6 +28,7 @@ def share_errors(single: Fit, templates: Array, inverse_q: float) -> Array:
         np.vstack([posterior.mean, nothing]),
         np.vstack([posterior.power, nothing + NO_POWER]),
         light=light,
+        focus=single.focus,
     )
     means, log_powers = zip(*(part.slopes for part in model.components), strict=True)
     hessian = both.curvature([*means, templates], [*log_powers, np.zeros(templates.shape)])

@@ -4,7 +4,7 @@ import numpy as np
 
 from .fit import Fit
 from .motion import ZERO_POINTS, Block
-from .optimise import free_directions
+from .optimise import response
 from .pixels import Pixels
 from .types import Array
 
@@ -20,12 +20,7 @@ def with_zero_points(pixels: Pixels, fit: Fit, largest: float) -> Fit:
     epochs = fit.model.v_a.size
     loose = fit.of(fit.model.with_block(ZERO_POINTS, Block.about_zero(epochs, np.inf, largest)))
     loose.inner_gradient, loose.inner_hessian = fit.inner_gradient, fit.inner_hessian  # nothing has moved yet
-    own = np.arange(loose.gradient.size)[loose.model.slices[ZERO_POINTS]]
-    others = free_directions(loose.model, list(own))
-    coupling = loose.hessian[own] @ others
-    absorbed = coupling @ np.linalg.pinv(others.T @ loose.hessian @ others, hermitian=True)
-    precision = (loose.hessian[np.ix_(own, own)] - absorbed @ coupling.T) / 2
-    pull = -(loose.gradient[own] - absorbed @ (loose.gradient @ others)) / 2
+    precision, pull = response(loose, ZERO_POINTS)
 
     def posterior(widths: Array) -> tuple[float, Array, Array]:
         """The change in cost, the zero points and their variances, to second order."""

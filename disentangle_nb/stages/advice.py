@@ -94,6 +94,15 @@ def zero_points(wander: float) -> str:
     )
 
 
+def changing_lines(depth: float, width: float, *, alone: bool) -> str:
+    """For lines whose depth and width were fitted at each epoch, by these rms shares."""
+    hidden = " A companion whose lines never leave A's can do the same, and the limit on its light allows for that."
+    return (
+        f"From epoch to epoch the lines change by {width:.1%} in width and {depth:.1%} in depth, as with changing "
+        f"seeing, focus or stray light. That was fitted, and is included in the errors.{hidden * alone}"
+    )
+
+
 def regimes(prepared: Prepared, found: Findings, *, relative: bool) -> list[str]:
     """Warnings for the regimes in which disentangling is known to struggle."""
     warnings = [] if found.stars else [NO_TEMPLATES if relative else NO_TEMPLATES_THERE]

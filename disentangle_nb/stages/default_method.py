@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from ..core.fit import Fit
-from ..core.motion import DIMMING, ORBIT, THIRD, Block
+from ..core.focus import focus_scatter
+from ..core.motion import DIMMING, FOCUS, ORBIT, THIRD, Block
 from ..core.scans import still_residual
 from ..core.zero_points import with_zero_points
 from ..estimates import Estimate
@@ -21,6 +22,7 @@ from .limits import Range, companion_limits
 from .orbits import fit_orbit
 from .request import Request
 from .search import Models, Search
+from .starts import narrowest
 from .verdict import HINTED, Case, Comparison, compare, matches_template
 
 CONFLICT = 25.0  # cost, five standard deviations, by which a given value must lose to earn a warning
@@ -96,6 +98,9 @@ def conclude(
         limits, covers = companion_limits(prepared, models.single, comparison.chance + HINTED, teff, vsini)
         found = replace(found, limits=limits, limit_covers=covers)
     found = _with_third(prepared, fit, request, _with_light(prepared, fit, request, _with_known(fit, request, found)))
+    if FOCUS in fit.model.blocks:
+        changes = focus_scatter(fit.model, narrowest(prepared, fit.model))
+        found = replace(found, notes=(*found.notes, advice.changing_lines(*changes, alone=found.verdict == "SB1")))
     costs = {"one star at rest": models.rest.cost, "one moving star": models.lone}
     costs |= {"one moving star and a still spectrum": models.still.cost, "two moving stars": models.double.cost}
     evidence = {name: cost - min(costs.values()) for name, cost in costs.items()}

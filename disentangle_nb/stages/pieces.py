@@ -10,6 +10,7 @@ import pandas as pd
 from ..core.component import AMPLITUDE
 from ..core.fit import Fit
 from ..core.model import Model
+from ..core.motion import FOCUS
 from ..core.optimise import covariance, velocity_information
 from ..core.types import Array
 from ..estimates import Estimate
@@ -85,7 +86,10 @@ def fit_others(pieces: list[Prepared], main: Fit, request: Request) -> Iterator[
         ]
         search = Search(prepared, replace(request, light_ratio=None))
         model = replace(
-            main.model, components=tuple(parts), fixed=held - {"light_ratio"}, kinship=main.model.kinship * templates
+            main.model,
+            components=tuple(parts),
+            fixed=held - {"light_ratio", FOCUS},
+            kinship=main.model.kinship * templates,
         )
         fit = search.pixels.polish(search.renoise(search.settle(model)), rounds=2)
         clean = telluric_share(prepared.wavelength) < MOSTLY_TELLURIC

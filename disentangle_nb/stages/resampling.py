@@ -8,6 +8,7 @@ from ..core import jackknife
 from ..core.component import AMPLITUDE
 from ..core.fit import Fit
 from ..core.model import Model
+from ..core.motion import FOCUS, Block
 from ..core.types import Array
 from .advice import JACKKNIFE_NEEDS_THREE
 from .findings import Findings
@@ -31,7 +32,11 @@ def with_jackknife(models: Models, found: Findings) -> Findings:
     def refit(kept: Array) -> Array:
         fewer = replace(pixels, flux=pixels.flux[kept], weights=pixels.weights[kept])
         data = replace(best.data, values=best.data.values[kept], weights=best.data.weights[kept])
-        return _parameters(fewer.polish(Fit(replace(best.model, v_a=best.model.v_a[kept]), data, best.step)).model)
+        model = replace(best.model, v_a=best.model.v_a[kept])
+        if focus := model.blocks.get(FOCUS):
+            arrays = (focus.values, focus.centre, focus.widths, focus.strides)
+            model = model.with_block(FOCUS, Block(*(array.reshape(2, -1)[:, kept].ravel() for array in arrays)))
+        return _parameters(fewer.polish(Fit(model, data, best.step)).model)
 
     values = np.array([found.mass_ratio.value, found.systemic_velocity.value, found.light_ratio.value], dtype=float)
     values[[0, 2]] = np.log(values[[0, 2]])

@@ -8,8 +8,9 @@ import numpy as np
 from ..core.broadening import frequencies
 from ..core.component import AMPLITUDE, LABELS, MISMATCH
 from ..core.fit import Fit, cheapest
+from ..core.focus import changing_focus
 from ..core.model import Model
-from ..core.motion import INVERSE_Q, THIRD
+from ..core.motion import FOCUS, INVERSE_Q, THIRD
 from ..core.noise import measure_noise, slow_waves
 from ..core.optimise import optimise
 from ..core.pixels import Pixels
@@ -64,15 +65,26 @@ class Search:
         """Find every rival model."""
         fit = self.settle(first_star(self.prepared, self.pixels, self.request))
         single = self.pixels.polish(self.renoise(self._reseat(self.adapt(fit), rivals=False)[0]), rounds=2)
-        if not self.request.third:
-            return self._compared(single, *self._pairs(single))
+        single, starts = self._third_first(single) if self.request.third else (single, [])
+        double, others = self._pairs(single, starts)
+        width = narrowest(self.prepared, double.model)
+        if focus := changing_focus(double, width, depth=not self.request.variable_light):
+            single, double = (
+                self.pixels.polish(fit.of(fit.model.with_block(FOCUS, focus))) for fit in (single, double)
+            )
+            single = self.pixels.polish(self.renoise(single), rounds=2)
+            double, others = self._pairs(single, [double.model])
+        return self._compared(single, double, others)
+
+    def _third_first(self, single: Fit) -> tuple[Fit, list[Model]]:
+        """One star with a third spectrum, and starts for two stars with one."""
         # The best second spectrum so far may be the companion or the third one, so both readings are tried.
         double, moving = self._pairs(single)[0], self._moving(single)
         single = self.renoise(
             self.adapt(cheapest(*(self._with_third(single, leftover) for leftover in (single, double))))
         )
         starts = [self._with_third(self.pixels.fill(fit), fit).model for fit in (double, *moving)]
-        return self._compared(single, *self._pairs(self.pixels.polish(single), starts))
+        return self.pixels.polish(single), starts
 
     def _moving(self, single: Fit) -> list[Fit]:
         """The best start whose second star clearly moves, if any. A third spectrum can outshine it in the search."""
