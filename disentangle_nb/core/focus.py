@@ -31,6 +31,10 @@ def changing_focus(fit: Fit, line_width: float, *, depth: bool = True) -> Block 
     precision, pull = response(
         fit.of(fit.model.with_block(FOCUS, Block.about_zero(2 * epochs, np.inf, strides))), FOCUS
     )
+    # What all epochs share is the templates' business, so it is left free and counts for nothing.
+    shared = np.repeat(np.diag(largest), epochs, axis=0)
+    absorbed = precision @ shared @ np.linalg.inv(shared.T @ precision @ shared + np.eye(2)) @ shared.T
+    precision, pull = precision - absorbed @ precision, pull - absorbed @ pull
 
     def change(widths: Array) -> float:
         """In the cost, to second order."""

@@ -10,7 +10,7 @@ from ..core.component import AMPLITUDE, LABELS, MISMATCH
 from ..core.fit import Fit, cheapest
 from ..core.focus import changing_focus
 from ..core.model import Model
-from ..core.motion import FOCUS, INVERSE_Q, THIRD
+from ..core.motion import FOCUS, INVERSE_Q, THIRD, Block
 from ..core.noise import measure_noise, slow_waves
 from ..core.optimise import optimise
 from ..core.pixels import Pixels
@@ -67,14 +67,20 @@ class Search:
         single = self.pixels.polish(self.renoise(self._reseat(self.adapt(fit), rivals=False)[0]), rounds=2)
         single, starts = self._third_first(single) if self.request.third else (single, [])
         double, others = self._pairs(single, starts)
-        width = narrowest(self.prepared, double.model)
-        if focus := changing_focus(double, width, depth=not self.request.variable_light):
-            single, double = (
-                self.pixels.polish(fit.of(fit.model.with_block(FOCUS, focus))) for fit in (single, double)
-            )
-            single = self.pixels.polish(self.renoise(single), rounds=2)
-            double, others = self._pairs(single, [double.model])
-        return self._compared(single, double, others)
+        focus = changing_focus(double, narrowest(self.prepared, double.model), depth=not self.request.variable_light)
+        return self._compared(*(self._refocused(focus, single, double, others) if focus else (single, double, others)))
+
+    def _refocused(self, focus: Block, single: Fit, double: Fit, others: list[Fit]) -> tuple[Fit, Fit, list[Fit]]:
+        """The same models with lines that may change at each epoch. A second star left in doubt is sought again."""
+
+        def refit(fit: Fit) -> Fit:
+            return self.pixels.polish(fit.of(fit.model.with_block(FOCUS, focus)), rounds=2)
+
+        single, double = refit(single), refit(double)
+        if single.cost - double.cost > DECISIVE:
+            return single, self.pixels.polish(self.renoise(double)), list(map(refit, others))
+        single = self.pixels.polish(self.renoise(single), rounds=2)
+        return single, *self._pairs(single, [double.model])
 
     def _third_first(self, single: Fit) -> tuple[Fit, list[Model]]:
         """One star with a third spectrum, and starts for two stars with one."""
