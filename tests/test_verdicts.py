@@ -110,6 +110,42 @@ def test_zero_point_errors_widen_the_intervals_until_they_hold():
     assert sigmas(fit.systemic_velocity, 100) < 2.5
 
 
+def unsteady(**options):
+    """Eight epochs whose resolution changes by about 8% and whose line depth changes by about 3%."""
+    options = SHARP | {"epochs": 8, "snr": 120, "seed": 1} | options
+    (observations, truth), rng = dn.simulate(**options), np.random.default_rng(0)
+
+    def change(index, _):
+        epoch = dn.simulate(**options | {"resolution": rng.normal(20000, 1600)})[0].epochs[index]
+        flux = 1 + rng.normal(1, 0.03) * (epoch.flux - 1)
+        return {"wavelength": epoch.wavelength, "flux": flux, "error": epoch.error}
+
+    return altered(observations, change), truth
+
+
+def refocused(result):
+    return any("From epoch to epoch the lines change" in text for text in (*result.notes, *result.warnings))
+
+
+def test_changing_seeing_and_stray_light_are_not_a_companion(dark_result):
+    observations, truth = unsteady(light_ratio=0, k_a=10)
+    fit = dn.disentangle(observations)
+    assert fit.verdict == "SB1"
+    assert refocused(fit)
+    assert not refocused(dark_result)
+    np.testing.assert_allclose(fit.epochs["v_a"], truth.v_a, atol=0.5)
+
+
+@pytest.mark.parametrize("jackknife", [False, True])
+def test_a_pair_keeps_its_mass_ratio_under_changing_seeing(jackknife):
+    observations, truth = unsteady(light_ratio=0.3)
+    fit = dn.disentangle(observations, jackknife=jackknife)
+    assert fit.verdict == "SB2"
+    assert refocused(fit)
+    assert fit.mass_ratio.value == pytest.approx(truth.mass_ratio, rel=0.01)
+    assert sigmas(fit.mass_ratio, truth.mass_ratio) < 3
+
+
 def test_the_profile_in_q_agrees_with_the_interval(result):
     profile = result.mass_ratio_profile
     assert profile["mass_ratio"].is_monotonic_increasing

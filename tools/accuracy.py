@@ -8,6 +8,7 @@ import argparse
 import os
 import warnings
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -28,6 +29,7 @@ KINDS: dict[str, tuple[list[int], list[int], dict[int, tuple[int, int]]]] = {
     "hot": ([11000, 13000, 16000], [7500, 10000, 11000], {2000: (4020, 4570), 20000: (4440, 4570)}),
 }
 WRONG = 0.25  # in ln q: an SB2 that is this far off, and over three of its own errors, is confidently wrong
+UNSTEADY = (0.06, 0.02)  # rms changes between epochs in resolution and in line depth, as from seeing and stray light
 PARAMETERS = ("mass_ratio", "systemic_velocity", "light_ratio")
 # The published mass ratio, the files, and the options for reading and for fitting.
 OBSERVED: dict[str, tuple[float, str, dict[str, Any], dict[str, Any]]] = {
@@ -85,6 +87,17 @@ def observe(system: dict[str, Any]) -> tuple[dn.Observations, Any]:
         return dn.simulate(**system)
 
 
+def unsteady(system: dict[str, Any]) -> tuple[dn.Observations, Any]:
+    """As `observe`, but each epoch has its own resolution and line depth, and the fit is not told."""
+    (observations, truth), rng = observe(system), np.random.default_rng(system["seed"] + 2 * 10**6)
+    epochs = []
+    for index in range(len(observations)):
+        width, depth = rng.lognormal(0, UNSTEADY)
+        epoch = observe(system | {"resolution": system["resolution"] / width})[0].epochs[index]
+        epochs.append(replace(epoch, flux=1 + depth * (epoch.flux - 1)))
+    return replace(observations, epochs=tuple(epochs)), truth
+
+
 def group(system: dict[str, Any]) -> str:
     return f"{'hot' if system['primary'].teff > 8000 else 'cool'}, R = {system['resolution']:,}"
 
@@ -97,8 +110,8 @@ def pull(estimate: dn.Estimate, truth: float) -> float:
     return 0.0 if edge is None else abs(truth - estimate.value) / max(abs(edge - estimate.value), 1e-12)
 
 
-def luminous(models: str | None, seed: int) -> dict[str, Any]:
-    observations, truth = observe(system := draw(seed, models))
+def luminous(models: str | None, seed: int, *, steady: bool = True) -> dict[str, Any]:
+    observations, truth = (observe if steady else unsteady)(system := draw(seed, models))
     result = dn.disentangle(observations)
     row = {"group": group(system), "SB2": result.verdict == "SB2", "SB1": result.verdict == "SB1", "wrong": False}
     if result.verdict != "SB2":
@@ -124,6 +137,13 @@ def dark(models: str | None, seed: int) -> dict[str, Any]:
         again = dn.disentangle(observe(system | {"light_ratio": limit, "seed": seed + 10**6})[0])
         return row | {"limit": limit, "noticed at the limit": float(again.verdict in ("SB2", "undetermined"))}
     return row
+
+
+def dark_and_unsteady(models: str | None, seed: int) -> dict[str, Any]:
+    system = draw(seed, models)
+    result = dn.disentangle(unsteady(system | {"light_ratio": 0})[0])
+    verdicts = {name: result.verdict == name for name in ("SB1", "undetermined", "SB2")}
+    return {"group": group(system), **verdicts, "limit": result.light_ratio_limit}
 
 
 def observed(folder: Path, name: str) -> dict[str, Any]:
@@ -157,6 +177,11 @@ def main() -> None:
         print(f"Simulated, with a luminous companion\n{summary(rows, 'miss')}", flush=True)
         rows = list(pool.map(partial(dark, options.models), seeds[options.count :].tolist()))
         print(f"\nSimulated, with a dark companion\n{summary(rows, 'limit')}", flush=True)
+        few = seeds[: options.count // 3].tolist()
+        rows = list(pool.map(partial(luminous, options.models, steady=False), few))
+        print(f"\nSimulated, with changing lines and a luminous companion\n{summary(rows, 'miss')}", flush=True)
+        rows = list(pool.map(partial(dark_and_unsteady, options.models), few))
+        print(f"\nSimulated, with changing lines and a dark companion\n{summary(rows, 'limit')}", flush=True)
         if DATA:
             table = pd.DataFrame(pool.map(partial(observed, DATA / "binaries"), OBSERVED))
             print(f"\nObserved\n{table.to_string(index=False)}")

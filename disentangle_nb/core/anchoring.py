@@ -17,6 +17,11 @@ def systemic_velocity(offset_a: float, offset_b: float, mass_ratio: float) -> fl
     return -(offset_b + offset_a / mass_ratio) / (1 + 1 / mass_ratio)
 
 
+def light_shares(ratio: float | None, total: float = 1.0) -> tuple[float, float]:
+    """A's and B's parts of the ``total`` light. With no light ratio, B is left in units of the whole continuum."""
+    return (total / (1 + ratio), total * ratio / (1 + ratio)) if ratio else (total, 1.0)
+
+
 def depth_misfit(spectra: Array, templates: Array, light_ratio: ArrayLike) -> Array:
     """‖t_A/(1 + α) − x_A‖² + ‖α t_B/(1 + α) − x_B‖² for each α, with ``spectra`` and ``templates`` shaped (2, pixels).
 

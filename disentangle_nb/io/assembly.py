@@ -178,9 +178,9 @@ def assemble(
         )
     if stated and max(stated) > SAME_RESOLUTION * min(stated):
         all_warnings.append(
-            f"The epochs' resolutions run from {min(stated):,.0f} to {max(stated):,.0f}, and the fit assumes one. "
-            "Lines that change width can pass for a companion. Use one instrument's epochs, or blur them all to the "
-            "lowest resolution."
+            f"The epochs' resolutions run from {min(stated):,.0f} to {max(stated):,.0f}. The fit allows only for "
+            "small changes in the lines' width, and large ones can pass for a companion. Use one instrument's epochs, "
+            "or blur them all to the lowest resolution."
         )
     if doubt := _different_stars(exposures):
         all_warnings.append(f"{doubt} Check that they are of the same star.")

@@ -6,16 +6,13 @@ import numpy as np
 import pandas as pd
 
 from ..core import Solution
+from ..core.anchoring import light_shares
 from ..plots.chart import MODEL, STAR_A, STAR_C, WAVELENGTH, Chart, beside, fixed, stack
 from ..plots.spectra import FourPanels, component, first_view, observed
 from .experiments import Cell, Data, Outcome, data_of
 from .figure import Options
 
 SMOOTHINGS = (0, 5, 500)
-
-
-def _shares(ratio: float | None) -> tuple[float, float]:
-    return (1 / (1 + ratio), ratio / (1 + ratio)) if ratio else (1.0, 1.0)
 
 
 def _curves(curves: dict[str, tuple[Any, Any]]) -> pd.DataFrame:
@@ -31,7 +28,7 @@ def show_system(
 ) -> pd.DataFrame:
     """Draw the epoch at which the stars are furthest apart, and return the curves."""
     prepared, row = data.prepared, int(np.abs(np.subtract(*solution.problem.shifts)).argmax())
-    shares, dashed = _shares(ratio), data.dashed[:: -1 if swapped else 1]
+    shares, dashed = light_shares(ratio), data.dashed[:: -1 if swapped else 1]
     panels.show(prepared, solution, row, shares, f"{data.label}: epoch {row}, and each star at rest")
     panels.stars.show(prepared, _levelled(data, solution), shares)
     panels.stars.show_dashed(dashed)
@@ -72,7 +69,7 @@ def smoothings(options: Options, *_: Any) -> dict[str, Any]:
             **shared,
         )
         curves[f"smoothing {smoothing}"] = component(
-            data.prepared, _levelled(data, solution), 0, _shares(truth.light_ratio)[0]
+            data.prepared, _levelled(data, solution), 0, light_shares(truth.light_ratio)[0]
         )
         chart.line("flux", STAR_A).truth(label="").show(flux=curves[f"smoothing {smoothing}"], truth=data.dashed[0])
         charts.append(chart)
@@ -128,8 +125,8 @@ def true_and_fitted(options: Options, cells: list[Cell], outcomes: list[Outcome]
                 "fitted", STAR_C, "fitted parameters" * (not charts)
             ).truth(label="truth" * (not charts))
             drawn = {
-                "true": component(data.prepared, ideal, star, _shares(truth.light_ratio)[star]),
-                "fitted": component(data.prepared, blind, star, _shares(ratio and ratio**order)[star]),
+                "true": component(data.prepared, ideal, star, light_shares(truth.light_ratio)[star]),
+                "fitted": component(data.prepared, blind, star, light_shares(ratio and ratio**order)[star]),
                 "truth": data.dashed[star],
             }
             chart.show(**drawn)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..core import LinearProblem, Solution, smoothing_by_likelihood
+from ..core.anchoring import light_shares
 from ..core.types import Array
 from ..estimates import Estimate, Orbit, plain
 from ..prepared import ORDER, Prepared
@@ -109,8 +110,7 @@ def solve_spectra(
     problem = prepared.problem(*found.velocities, order=order, light=found.light)
     chosen, pull = (smoothing, ridge) if smoothing is not None and ridge else penalties(problem, found.seen)
     solution = problem.solve(chosen if smoothing is None else smoothing, ridge=pull)
-    ratio, rest = found.light_ratio.value, 1 - found.third_light
-    shares = (*((rest / (1 + ratio), rest * ratio / (1 + ratio)) if ratio else (rest, 1.0)), found.third_light or 1.0)
+    shares = (*light_shares(found.light_ratio.value, 1 - found.third_light), found.third_light or 1.0)
     solve = Solve(
         v_a=found.velocities[0],
         v_b=found.velocities[1],

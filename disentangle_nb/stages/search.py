@@ -17,11 +17,11 @@ from ..core.pixels import Pixels
 from ..core.scans import other_places, scan_templates, third_places
 from ..prepared import Prepared
 from ..stars.bank import bank_for
+from .race import distinct, hopeful, raced, repeats
 from .request import Request
 from .starts import EARTH, blended_pair, first_star, line_width, narrowest, second_stars, with_third
 
 FINALISTS = 3  # starts that are followed to the end
-HOPELESS = 60.0  # cost above the best at which a start is dropped, unless the best one's own gain dwarfs that
 RIVAL = 20.0  # cost above the best within which another solution still counts toward the errors
 DECISIVE = 1000.0  # gain of the second star beyond which the simpler models need no careful fit
 MOVING = 0.2  # 1/q above which a second spectrum is not easily taken for one that stands still
@@ -131,9 +131,9 @@ class Search:
         """The best two-star fit, and the other optima met on the way."""
         starts = [*second_stars(self.prepared, single, self.request), *more]
         width = narrowest(self.prepared, single.model)
-        fits = _distinct([single.of(start) for start in starts], width)
+        fits = distinct([single.of(start) for start in starts], width)
         for steps, share in ((2, 0.5), (3, 0.3)):
-            fits = _hopeful(_distinct(_raced(fits, single, steps, share), width), single, share)
+            fits = hopeful(distinct(raced(fits, single, steps, share), width), single, share)
         fits = self._followed(fits[:FINALISTS])
         width = narrowest(self.prepared, fits[0].model)
         blended = np.abs(np.subtract(*fits[0].model.velocities[:2])).max() < width
@@ -144,7 +144,7 @@ class Search:
         best = optimise(start, steps=5, tolerance=0.2)
         if start.cost - best.cost > RIVAL:  # the fit has moved, and the residuals with it
             best = self.renoise(best)
-        others = [self.pixels.polish(fit, rounds=1) for fit in _hopeful(fits, single, 0.05)[1:]]
+        others = [self.pixels.polish(fit, rounds=1) for fit in hopeful(fits, single, 0.05)[1:]]
         best, swaps = self._reseat(cheapest(self.pixels.polish(self.adapt(best), rounds=3), *others))
         return self._prominent_first(self.pixels.polish(best)), others + swaps
 
@@ -153,9 +153,9 @@ class Search:
         fits = list(known)
         for start in starts:
             fit = optimise(self.pixels.fill(start), steps=8, tolerance=0.5)
-            if not _repeats(fit, fits, narrowest(self.prepared, fit.model) / 4):
+            if not repeats(fit, fits, narrowest(self.prepared, fit.model) / 4):
                 fits.append(self.pixels.fill(self._reseat(self.adapt(fit), rivals=False)[0]))
-        return _distinct(fits, narrowest(self.prepared, cheapest(*fits).model) / 4)
+        return distinct(fits, narrowest(self.prepared, cheapest(*fits).model) / 4)
 
     def adapt(self, fit: Fit) -> Fit:
         """Try other library stars for each component, and render the templates anew at the fitted labels."""
@@ -247,7 +247,7 @@ class Search:
         if still.cost < double.cost + RIVAL:
             others = [*others, polish(still.of(self.request.constrain(still.model)))]
 
-        best, *rivals = _distinct([double, *others], narrowest(self.prepared, double.model) / 4)
+        best, *rivals = distinct([double, *others], narrowest(self.prepared, double.model) / 4)
         best = self._prominent_first(best)
         near = tuple(self._labelled_like(fit, best) for fit in rivals if fit.cost < best.cost + RIVAL)
         return Models(pixels=self.pixels, rest=rest, single=single, lone=lone, still=still, double=best, rivals=near)
@@ -256,38 +256,3 @@ class Search:
         """``fit``, with the names A and B exchanged if that brings its velocities closer to those of ``other``."""
         same, crossed = np.sum((fit.model.velocities[:2] - other.model.v_a) ** 2, axis=1)
         return fit if same <= crossed or self.request.names_the_stars else fit.of(fit.model.mirrored())
-
-
-def _bar(best: Fit, single: Fit, share: float) -> float:
-    """The cost that trails the best start's by ``share`` of its gain over one star."""
-    return best.cost + max(HOPELESS, share * abs(single.cost - best.cost))
-
-
-def _hopeful(fits: list[Fit], single: Fit, share: float) -> list[Fit]:
-    """Of fits in order of cost, those under the `_bar`."""
-    return [fit for fit in fits if fit.cost < _bar(fits[0], single, share)]
-
-
-def _raced(fits: list[Fit], single: Fit, steps: int, share: float) -> list[Fit]:
-    """Each fit after a few steps, or fewer if it has no hope of getting under the `_bar`."""
-    done: list[Fit] = []
-    for fit in fits:
-        goal = _bar(cheapest(*done), single, share) if done else np.inf
-        done.append(optimise(fit, steps=steps, tolerance=0.5, goal=goal))
-    return done
-
-
-def _repeats(fit: Fit, others: list[Fit], width: float) -> bool:
-    """Whether a better fit has the same velocities, to a fifth of ``width``, under either naming of the stars."""
-    both = fit.model.velocities[:2], fit.model.velocities[1::-1]
-    better = [other.model.velocities[:2] for other in others if other.cost <= fit.cost]
-    return any(np.abs(mine - theirs).max() < width / 5 for theirs in better for mine in both)
-
-
-def _distinct(fits: list[Fit], width: float) -> list[Fit]:
-    """The fits in order of cost, less those that repeat a better one."""
-    kept: list[Fit] = []
-    for fit in sorted(fits, key=lambda fit: fit.cost):
-        if not _repeats(fit, kept, width):
-            kept.append(fit)
-    return kept

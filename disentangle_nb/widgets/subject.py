@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..core import normalise
+from ..core.anchoring import light_shares
 from ..core.types import Array, InputError
 from ..observations import Observations
 from ..pipeline import disentangle, prepare
@@ -65,9 +66,7 @@ class Subject:
     @property
     def shares(self) -> tuple[float, ...]:
         """Each star's part of the light; 1 where it is unknown."""
-        if self.truth and self.truth.light_ratio:
-            return 1 / (1 + self.truth.light_ratio), self.truth.light_ratio / (1 + self.truth.light_ratio)
-        return (1.0, 1.0) if self.truth else self.result.solve.shares
+        return light_shares(self.truth.light_ratio) if self.truth else self.result.solve.shares
 
     @property
     def stars(self) -> list[Star]:
