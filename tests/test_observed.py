@@ -3,6 +3,7 @@
 import json
 
 import pytest
+from helpers import sigmas
 
 import disentangle_nb as dn
 
@@ -19,6 +20,14 @@ def test_observed_binaries_are_recovered_blind(outside_data, name):
     assert fit.mass_ratio.value == pytest.approx(reference["mass_ratio"], rel=reference["tolerance"])
     if reference["systemic_velocity"] is not None:
         assert fit.systemic_velocity.value == pytest.approx(reference["systemic_velocity"], abs=3)
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_degraded_binaries_are_not_confidently_wrong(outside_data, name):
+    reference = json.loads((outside_data / "binaries" / "reference.json").read_text())[name]
+    observations = dn.read(outside_data / "binaries" / name / reference["cases"][0]["files"], resolution=CASES[name])
+    fit = dn.disentangle(dn.stars.degrade(observations, 2000))
+    assert fit.verdict != "SB2" or sigmas(fit.mass_ratio, reference["mass_ratio"]) < 2
 
 
 @pytest.fixture

@@ -116,7 +116,7 @@ def unsteady(**options):
     (observations, truth), rng = dn.simulate(**options), np.random.default_rng(0)
 
     def change(index, _):
-        epoch = dn.simulate(**options | {"resolution": rng.normal(20000, 1600)})[0].epochs[index]
+        epoch = dn.simulate(**options | {"resolution": rng.normal(20000, 1600), "seed": index})[0].epochs[index]
         flux = 1 + rng.normal(1, 0.03) * (epoch.flux - 1)
         return {"wavelength": epoch.wavelength, "flux": flux, "error": epoch.error}
 

@@ -93,7 +93,8 @@ def unsteady(system: dict[str, Any]) -> tuple[dn.Observations, Any]:
     epochs = []
     for index in range(len(observations)):
         width, depth = rng.lognormal(0, UNSTEADY)
-        epoch = observe(system | {"resolution": system["resolution"] / width})[0].epochs[index]
+        night = {"resolution": system["resolution"] / width, "seed": int(rng.integers(2**31))}
+        epoch = observe(system | night)[0].epochs[index]
         epochs.append(replace(epoch, flux=1 + depth * (epoch.flux - 1)))
     return replace(observations, epochs=tuple(epochs)), truth
 

@@ -13,7 +13,7 @@ from .starts import line_width, narrowest
 
 REST_FRAME = 0.15  # km/s: the templates' line positions
 REST_FRAME_SHARE = 0.005  # of the line width, for blends whose parts the templates weigh wrongly
-LINE_DEPTH = 0.05  # in ln α, between like stars
+LINE_DEPTH = 0.04  # in ln α, between like stars
 LINE_DEPTH_PER_TEFF = 0.25  # and per unit of ln(Teff) between unlike ones, up to the next figure
 LINE_DEPTH_LIMIT = 0.2
 BLENDED = 0.1  # in arctan(1/q), which is 20% at q = 1, for lines that never part; it fades as they do
