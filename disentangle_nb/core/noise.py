@@ -19,6 +19,7 @@ from .pixels import Pixels
 from .types import Array
 
 KNOTS_PER_MEDIAN = 2.5  # of the spline that corrects each continuum, per width of the running median
+RIPPLE = 2.5  # cycles per that width: slower waves, which a faint star could imitate, are not trusted
 MAX_KNOTS = 100
 CONTINUUM_ERROR = 0.05  # what is expected of that correction where there are few pixels
 OUTLIER = 5.5  # robust standard deviations
@@ -30,10 +31,9 @@ PRIOR_SAMPLES = 5.0  # the weight of the quoted errors, which matters when two e
 
 
 def slow_waves(wavenumber: Array, median_width: int) -> Array:
-    """The least noise colour: rising where normalising has removed the signal too."""
-    return np.minimum(
-        1 + (KNOTS_PER_MEDIAN * np.pi / median_width / np.maximum(wavenumber, 1e-9)) ** 4, COLOUR_RANGE[1]
-    )
+    """The least noise colour: rising where normalising has removed the signal, or left ripples of its own."""
+    cycles = wavenumber * median_width / (2 * np.pi)
+    return np.minimum(1 + (RIPPLE / np.maximum(cycles, 1e-9)) ** 4, COLOUR_RANGE[1])
 
 
 @lru_cache(maxsize=1)
@@ -92,7 +92,7 @@ def measure_noise(raw: Pixels, fit: Fit, colour: Array, median_width: int) -> Pi
         level = colour[lines].mean()
         colour = np.clip(colour / level, *COLOUR_RANGE)
     floor = slow_waves(wavenumber, median_width)
-    colour = np.where(wavenumber < 3 * KNOTS_PER_MEDIAN * np.pi / median_width, np.maximum(colour, floor), colour)
+    colour = np.where(floor > 1.2, np.maximum(colour, floor), colour)
     return replace(pixels, weights=pixels.weights / (level * scale[:, None]), colour=colour)
 
 
