@@ -23,6 +23,7 @@ EMPTY = re.compile(
     r"|-{1,3}|\.{3}|\*+|n/?a|null|none|missing|indef|masked|#n/a|#[a-z/0]+[!?]|[+-]?(nan|inf|infinity)", re.I
 )
 NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.I | re.A)
+PLAIN = re.compile(r"[-+.0-9eE \t,;|]+")  # a line that float() may read, which is much faster
 GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
@@ -100,19 +101,24 @@ class Numbers:
 
 
 def _row(line: str, delimiter: str, decimal: str) -> list[float | None]:
+    if decimal == "." and PLAIN.fullmatch(line):
+        try:
+            return list(map(float, line.split(None if delimiter == " " else delimiter)))
+        except ValueError:
+            pass  # an empty cell or an unusual spelling
     return [number(cell, decimal) for cell in split(line.partition(" #")[0] if " # " in line else line, delimiter)]
 
 
 def _count(row: list[float | None]) -> int:
-    return sum(value is not None and value == value for value in row)
+    return len([value for value in row if value is not None and value == value])
 
 
 def _dialect(lines: list[str], name: str) -> tuple[str, str]:
     """The delimiter and decimal mark under which most lines are rows of numbers."""
     sample = lines[:: max(len(lines) // SAMPLE, 1)]
-    scores = {}
+    scores, marks = {}, ".," if any(re.search(r",|\.\d{3}\.", line) for line in sample) else "."
     for delimiter in DELIMITERS:
-        for decimal in ".,":
+        for decimal in marks:
             rows = [_row(line, delimiter, decimal) for line in sample if delimiter == " " or delimiter in line]
             scores[delimiter, decimal] = sum(
                 _count(row) / len(row) - row.count(None) / len(row) / 2 for row in rows if _count(row) > 1
@@ -121,7 +127,7 @@ def _dialect(lines: list[str], name: str) -> tuple[str, str]:
     if best <= 0:
         raise InputError(f"{name} has no rows of two or more numbers. A spectrum needs columns of wavelength and flux.")
     if (
-        scores[delimiter, ","] == best
+        scores.get((delimiter, ",")) == best
         and decimal == "."
         and any("," in cell for line in sample for cell in split(line, delimiter))
     ):
@@ -136,16 +142,19 @@ def read_numbers(text: str, name: str) -> Numbers:
     delimiter, decimal = _dialect(plain, name)
     rows = {index: _row(line, delimiter, decimal) for index, line in lines if not COMMENT.match(line)}
     # The usual pattern of a data row: its length, and which of its cells hold words.
-    shapes = Counter((len(row), tuple(v is None for v in row)) for row in rows.values() if _count(row) > 1)
-    width, wordy = shapes.most_common(1)[0][0]
-    complete = [i for i, row in rows.items() if _count(row) > 1 and tuple(v is None for v in row) == wordy]
-    first, last = complete[0], complete[-1]
+    shapes = {index: tuple([value is None for value in row]) for index, row in rows.items() if _count(row) > 1}
+    wordy = Counter(shapes.values()).most_common(1)[0][0]
+    complete = [index for index, shape in shapes.items() if shape == wordy]
+    width, first, last = len(wordy), complete[0], complete[-1]
     preamble = [line for index, line in lines if index < first]
 
     values, short, notes = [], [], []
     for index, line in lines:
         row = rows.get(index)
         if row is None or not first <= index <= last or line in preamble:
+            continue
+        if len(row) == width and None not in row:
+            values.append(row)
             continue
         extra = [value for value in row[width:] if value is None or value == value]
         if extra or any(value is None and not word for value, word in zip(row, wordy, strict=False)):

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..core import Solution, secondary_velocities
+from ..core.scans import MAX_VELOCITY
 from ..core.types import Array
 from ..observations import Observations
 from ..pipeline import disentangle, fit, guess, guess_by_tiravel
@@ -39,6 +40,7 @@ PRESETS: dict[str, dict[str, Any]] = {
     "Hot stars": {"primary": "hot", "k_a": 100, "window": (3900.0, 4500.0)},
 }
 MAX_SLIDERS = 8  # epochs: of more, the first ones are used
+REACH = 10  # resolution elements, at least, by which the sliders go beyond the first guesses
 SMOOTHING, ORDER, STEPS = 5.0, 3, 400
 SCALES, LOG_RATIOS = np.linspace(0.6, 1.4, 17), np.linspace(-0.5, 0.5, 21)
 
@@ -69,13 +71,15 @@ class VelocityExplorer(Explorer):
         self._surface.line("path", "white", width=1.5).points("here", STAR_B, size=10, line_color=TRUTH)
         self._surface.frame(x=(0.575, 1.425), y=(-0.525, 0.525))
         self._names = [f"v_{epoch}" for epoch in range(start.size)]
+        reach = max(np.ptp(start), REACH * subject.prepared.resolution_element)
+        low, high = np.clip(np.round([start.min() - reach, start.max() + reach]), -MAX_VELOCITY, MAX_VELOCITY).tolist()
         super().__init__(
             stack(self._fit, self._residual, beside(self._curve, self._surface)),
             **({} if self._own else {"preset": choice("Binary", list(PRESETS))}),
             replay=slider("Replay (%)", 0, 0, 100, 1),
             epoch=slider("Show epoch", 0, 0, start.size - 1, 1),
             **{
-                name: slider(f"v_A, epoch {name[2:]}", round(float(v), 1), -900, 900, 0.1, digits=1)
+                name: slider(f"v_A, epoch {name[2:]}", round(float(v), 1), low, high, 0.1, digits=1)
                 for name, v in zip(self._names, start, strict=True)
             },
             mass_ratio=log_slider("Mass ratio q", 1, 0.1, 10, step=0.002),
