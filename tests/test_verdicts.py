@@ -187,6 +187,12 @@ def test_lines_that_never_part_give_no_confident_mass_ratio():
     assert result.mass_ratio.low < truth.mass_ratio < (result.mass_ratio.high or np.inf)
 
 
+def test_the_velocities_of_blended_lines_share_the_doubt_in_q():
+    observations, truth = paper.stand_in("Unicorn")
+    epochs = dn.disentangle(dn.stars.degrade(observations, 2000, window=(5200, 5450))).epochs
+    assert (np.abs(epochs["v_b"] - truth.v_b) < 3 * epochs["v_b_err"]).all()
+
+
 def test_a_companion_put_in_at_the_limit_is_nearly_always_noticed():
     star, rng = dn.Star(5000, 4.4, vsini=50), np.random.default_rng(0)
     setup = {"secondary": star, "window": (4800, 5500)}

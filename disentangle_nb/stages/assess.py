@@ -83,11 +83,13 @@ def two_stars(prepared: Prepared, best: Fit, models: Models, comparison: Compari
     value, low, high = (ratio if ratio < UNBOUNDED else None for ratio in mixture.estimate(ANGLE, blend, _mass_ratio))
     ambiguous = ambiguous_epochs(prepared, models)
     swap = np.abs(model.velocities[0] - model.velocities[1]) * np.isin(np.arange(model.v_a.size), ambiguous)
+    # An error in that angle moves each star by a share of the other's swing.
+    turned = blend * (model.velocities[1::-1] - model.systemic) * ("inverse_q" not in model.fixed)
     lowest = min(point.cost for point in points)
     found = Findings(
         verdict="SB2",
         velocities=model.velocities,
-        errors=np.maximum(np.hypot(mixture.velocity_errors, _floor(prepared, best)), swap / 2),
+        errors=np.maximum(np.hypot(np.hypot(mixture.velocity_errors, turned), _floor(prepared, best)), swap / 2),
         light=model.light,
         formal_mass_ratio=1 / max(model.inverse_q, 0.01),
         seen=True,
