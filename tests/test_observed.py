@@ -10,22 +10,25 @@ import disentangle_nb as dn
 CASES = {"ngc6791_v56": 19800, "kic8098300": 7500, "kic5285607": 22500, "v453_cyg": None, "kic8430105": 67000}
 
 
-@pytest.mark.parametrize("name", CASES)
-def test_observed_binaries_are_recovered_blind(outside_data, name):
-    reference = json.loads((outside_data / "binaries" / "reference.json").read_text())[name]
-    fit = dn.disentangle(
-        dn.read(outside_data / "binaries" / name / reference["cases"][0]["files"], resolution=CASES[name])
-    )
+@pytest.fixture(params=CASES)
+def published(outside_data, request):
+    """A binary's spectra and its reference values."""
+    name, folder = request.param, outside_data / "binaries"
+    reference = json.loads((folder / "reference.json").read_text())[name]
+    return dn.read(folder / name / reference["cases"][0]["files"], resolution=CASES[name]), reference
+
+
+def test_observed_binaries_are_recovered_blind(published):
+    observations, reference = published
+    fit = dn.disentangle(observations)
     assert fit.verdict == "SB2"
     assert fit.mass_ratio.value == pytest.approx(reference["mass_ratio"], rel=reference["tolerance"])
     if reference["systemic_velocity"] is not None:
         assert fit.systemic_velocity.value == pytest.approx(reference["systemic_velocity"], abs=3)
 
 
-@pytest.mark.parametrize("name", CASES)
-def test_degraded_binaries_are_not_confidently_wrong(outside_data, name):
-    reference = json.loads((outside_data / "binaries" / "reference.json").read_text())[name]
-    observations = dn.read(outside_data / "binaries" / name / reference["cases"][0]["files"], resolution=CASES[name])
+def test_degraded_binaries_are_not_confidently_wrong(published):
+    observations, reference = published
     fit = dn.disentangle(dn.stars.degrade(observations, 2000))
     assert fit.verdict != "SB2" or sigmas(fit.mass_ratio, reference["mass_ratio"]) < 2
 

@@ -20,6 +20,7 @@ from .types import Array
 
 KNOTS_PER_MEDIAN = 2.5  # of the spline that corrects each continuum, per width of the running median
 RIPPLE = 2.5  # cycles per that width: slower waves, which a faint star could imitate, are not trusted
+RIPPLE_ENDS = 1.2  # the colour at which that distrust has faded, and the measured one takes over
 MAX_KNOTS = 100
 CONTINUUM_ERROR = 0.05  # what is expected of that correction where there are few pixels
 OUTLIER = 5.5  # robust standard deviations
@@ -92,7 +93,7 @@ def measure_noise(raw: Pixels, fit: Fit, colour: Array, median_width: int) -> Pi
         level = colour[lines].mean()
         colour = np.clip(colour / level, *COLOUR_RANGE)
     floor = slow_waves(wavenumber, median_width)
-    colour = np.where(floor > 1.2, np.maximum(colour, floor), colour)
+    colour = np.where(floor > RIPPLE_ENDS, np.maximum(colour, floor), colour)
     return replace(pixels, weights=pixels.weights / (level * scale[:, None]), colour=colour)
 
 

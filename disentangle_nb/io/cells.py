@@ -116,7 +116,9 @@ def _count(row: list[float | None]) -> int:
 def _dialect(lines: list[str], name: str) -> tuple[str, str]:
     """The delimiter and decimal mark under which most lines are rows of numbers."""
     sample = lines[:: max(len(lines) // SAMPLE, 1)]
-    scores, marks = {}, ".," if any(re.search(r",|\.\d{3}\.", line) for line in sample) else "."
+    scores = {}
+    # A decimal comma is slow to try, and can only win where there is a comma or a number like 1.234.567.
+    marks = ".," if any(re.search(r",|\.\d{3}\.", line) for line in sample) else "."
     for delimiter in DELIMITERS:
         for decimal in marks:
             rows = [_row(line, delimiter, decimal) for line in sample if delimiter == " " or delimiter in line]

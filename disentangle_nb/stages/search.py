@@ -67,8 +67,10 @@ class Search:
         single = self.pixels.polish(self.renoise(self._reseat(self.adapt(fit), rivals=False)[0]), rounds=2)
         single, starts = self._third_first(single) if self.request.third else (single, [])
         double, others = self._pairs(single, starts)
-        focus = changing_focus(double, narrowest(self.prepared, double.model), depth=not self.request.variable_light)
-        return self._compared(*(self._refocused(focus, single, double, others) if focus else (single, double, others)))
+        width = narrowest(self.prepared, double.model)
+        if focus := changing_focus(double, width, depth=not self.request.variable_light):
+            single, double, others = self._refocused(focus, single, double, others)
+        return self._compared(single, double, others)
 
     def _refocused(self, focus: Block, single: Fit, double: Fit, others: list[Fit]) -> tuple[Fit, Fit, list[Fit]]:
         """The same models with lines that may change at each epoch. A second star left in doubt is sought again."""

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..core import LinearProblem, shift_and_add
+from ..core.anchoring import light_shares
 from ..core.types import Array
 from ..observations import Observations
 from ..pipeline import inject, templates
@@ -110,7 +111,7 @@ class EclipseExplorer(Explorer):
         solution = self._problem(ratio).solve(SMOOTHING, ridge=RIDGE)
         least = min(chi2.min(), solution.chi2)
         self._chi2.show(curve=(self._ratios, chi2 - least), here=([ratio], [solution.chi2 - least]))
-        self._stars.show(self._subject.prepared, solution, (1 / (1 + ratio), ratio / (1 + ratio)))
+        self._stars.show(self._subject.prepared, solution, light_shares(ratio))
         verdict = (
             f"χ² varies by {np.ptp(chi2):,.0f} over these light ratios."
             if hidden
