@@ -14,7 +14,7 @@ from ...runtime import show_stage
 from .effects import RIVALS, Explanation, explain, full_cost, give_effects
 from .effects.focus import Focus
 from .effects.per_epoch import PerEpochEffect, leak
-from .effects.third import EARTH, NEEDED, ThirdSpectrum, third_light
+from .effects.third import EARTH, NEEDED, ThirdSpectrum, third_as_b, third_light
 from .effects.zero_points import ZeroPoints
 from .model.fit import ModelFit, cheapest
 from .search.moves import RIVAL, relocate_epochs, with_better_templates
@@ -169,9 +169,16 @@ def _beside_a_standing_spectrum(target: Target, single: ModelFit, pair: Pair) ->
     trials = [with_third(target, single, pair, kind) for kind in kinds]
     pixels = trials[0][1].pixels
     with_one, with_two = min(trials, key=lambda trial: pixels.fill(trial[1].best).cost)
-    if pixels.fill(with_two.best).cost < polish(pixels, pair.best, rounds=1).cost - least_gain:
-        return with_one, with_two
-    return single, pair
+    goal = pixels.fill(with_two.best).cost + least_gain
+    if polish(pixels, pair.best, rounds=1).cost < goal:
+        return single, pair
+    # Three stars may have won only because the still one has found a better template. Two stars try that one too.
+    if third_light(with_one):
+        start = target.known.constrain(third_as_b(with_one.model))
+        again = find_two_stars(target, with_two.pixels, with_two.pixels.fill(single), [start])
+        if again.best.cost < again.pixels.fill(with_two.best).cost + least_gain:
+            return single, again
+    return with_one, with_two
 
 
 def with_third(target: Target, single: ModelFit, pair: Pair, kind: str | Array) -> tuple[ModelFit, Pair]:

@@ -46,9 +46,12 @@ def _measure(refinement: Refinement) -> Findings:
     light = measure_light(target, fit, stars.light_ratio)
     final = Explanation(refinement.pixels, fit)
     second_star = _second_spectrum(refinement)
+    if stars.verdict == "SB1" and second_star and target.options.third is None:
+        # The star that was fitted as a third one may be the companion itself.
+        stars = replace(stars, verdict="undetermined", remarks=(*stars.remarks, advice.THIRD_OR_COMPANION))
     # A limit must not exclude something that the data show.
-    unexplained = comparison.case is Case.UNPHYSICAL or (second_star and target.options.third is None)
-    limits = companion_limits(comparison) if stars.verdict == "SB1" and stars.stars and not unexplained else None
+    dark = stars.verdict == "SB1" and comparison.case is not Case.UNPHYSICAL
+    limits = companion_limits(comparison) if dark and stars.stars else None
     systemic = stars.systemic_velocity
     if refinement.orbit and not refinement.paired and systemic.value is None:
         systemic = refinement.orbit.systemic_velocity

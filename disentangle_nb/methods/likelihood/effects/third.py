@@ -38,6 +38,13 @@ def third_light(fit: ModelFit) -> float:
     return model.components[-1].amplitude / sum(p.amplitude for p in model.components if not p.template.is_blank)
 
 
+def third_as_b(model: Model) -> Model:
+    """One star and a still third spectrum, as a pair whose star B is too heavy to move."""
+    blocks = {name: block for name, block in model.blocks.items() if name not in (THIRD, THIRD_DEPTH)}
+    still = float(model.velocities[-1].mean())
+    return replace(model, blocks=blocks, third_path=None, fixed=model.fixed - {THIRD}, systemic=still, inverse_q=0.0)
+
+
 class ThirdSpectrum(Effect):
     """One more component, on a path that does not depend on the stars'. A model has at most one."""
 

@@ -46,11 +46,22 @@ STANDING_STAR = warning(
     "is given. Higher resolution, or epochs at both extremes of the orbit, would tell. "
     "third='static' (--third static) looks for a companion beside it.",
 )
+THIRD_OR_COMPANION = warning(
+    Flag.STANDING_STAR,
+    "Only one star is seen to move, so the one that stands still may be its companion, too heavy for its motion to "
+    "show. Higher resolution would tell. If you know it to be a third star, say third='static' (--third static).",
+)
 STANDING_PATTERN = warning(
     Flag.STANDING_PATTERN,
     "Something in the spectra stands still while the star moves. It resembles no star, and is not counted as a "
     "companion: suspect telluric, interstellar or sky lines, or the normalisation. Mask them, or try "
     "third='telluric' or 'static' (--third).",
+)
+UNTESTED_PATTERN = warning(
+    Flag.STANDING_PATTERN,
+    "Something in the spectra stands still while the star moves. Without templates, a heavy companion cannot be told "
+    "from telluric, interstellar or sky lines. Try a window where a template fits. If you know that it is no "
+    "companion, mask it, or say third='telluric' or 'static' (--third).",
 )
 NOTHING_MOVES = warning(
     Flag.STANDING_PATTERN,

@@ -52,7 +52,10 @@ def one_star(comparison: Comparison, fit: ModelFit, misfit: float) -> Findings:
 
     verdict: Verdict = "SB1" if comparison.a_moves else "constant"
     remarks = []
-    if case in (Case.STANDING_PATTERN, Case.STANDING_STAR):
+    if case is Case.STANDING_PATTERN and comparison.a_moves and not model.has_templates:
+        verdict = "undetermined"
+        remarks.append(advice.UNTESTED_PATTERN)
+    elif case in (Case.STANDING_PATTERN, Case.STANDING_STAR):
         remarks.append(advice.STANDING_PATTERN if comparison.a_moves else advice.NOTHING_MOVES)
     elif case is Case.UNPHYSICAL:
         # Lines that change even in a pair can explain it. Otherwise a real star may have failed the test.

@@ -1,10 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from helpers import altered, sigmas, warned
 from scipy.ndimage import gaussian_filter1d
 
 import disentangle_nb as dn
-from disentangle_nb import core, paper, stars
+from disentangle_nb import core, paper, pipeline, stars
 from disentangle_nb.core.doppler import C
 
 SHARP = {"resolution": 20000, "k_a": 60, "window": (5150, 5260), "snr": 50}
@@ -254,3 +256,41 @@ def test_a_band_that_the_templates_lack_hides_no_faint_companion():
 
         verdicts.append(dn.disentangle(altered(observations, with_band)).verdict)
     assert verdicts == ["SB1", "SB2"]
+
+
+def heavy_companion(depth, seed):
+    """A star like the Unicorn at low resolution, whose giant has lines of this depth that no template has."""
+    stars = {"primary": dn.Star(3900, vsini=15), "secondary": dn.Star(5750, vsini=70), "light_ratio": 1}
+    setup = {"mass_ratio": 6.4, "k_a": 65, "resolution": 2000, "window": (5200, 5450), "snr": 100, "epochs": 7}
+    observations, truth = dn.simulate(seed=seed, **stars, **setup)
+    lines = np.random.default_rng(0).uniform(5200, 5450, 200)
+
+    def with_lines(index, epoch):
+        offsets = C * np.log(epoch.wavelength[:, None] / lines) - truth.v_a[index]
+        return {"flux": epoch.flux * np.exp(-depth * np.exp(-0.5 * (offsets / 64) ** 2).sum(axis=1))}
+
+    return altered(observations, with_lines)
+
+
+def test_a_heavy_companion_is_not_taken_for_a_third_star():
+    result = dn.disentangle(heavy_companion(0.03, seed=8))
+    assert (result.verdict, "third_star" in result.flags) == ("undetermined", False)
+    assert 2 < result.mass_ratio.low < 10
+
+
+def test_a_still_star_beside_one_that_moves_is_a_third_only_if_the_user_says_so():
+    setup = {"resolution": 10000, "window": (5150, 5290), "k_a": 70, "light_ratio": 0, "seed": 1}
+    (moving, _), (still, _) = dn.simulate(**setup), dn.simulate(primary=dn.Star(5000), **setup | {"k_a": 0, "seed": 2})
+    observations = altered(moving, lambda i, e: {"flux": 0.7 * e.flux + 0.3 * still[i].flux})
+    asked = pipeline.search(pipeline.prepare(observations), options=pipeline.Options(third="static"))
+    unasked = replace(asked, target=replace(asked.target, options=pipeline.Options()))
+    known, unknown = (pipeline.report(pipeline.refine(pipeline.compare(each))) for each in (asked, unasked))
+    assert (known.verdict, unknown.verdict, unknown.light_ratio_limit) == ("SB1", "undetermined", None)
+    assert warned(unknown, "may be its companion")
+
+
+def test_without_templates_a_still_spectrum_is_not_said_to_be_no_star():
+    result = dn.disentangle(heavy_companion(0.06, seed=1), templates=False)
+    assert (result.verdict, "standing_pattern" in result.flags) == ("undetermined", True)
+    assert warned(result, "heavy companion")
+    assert not warned(result, "resembles no star")
