@@ -52,7 +52,8 @@ def masses(mass_function: float, mass_ratio: ArrayLike, inclination: float) -> A
 
 
 @lru_cache(maxsize=8)
-def _at_rest(star: Star, window: tuple[float, float], resolution: float, one_line: bool) -> tuple[Array, Array]:
+def at_rest(star: Star, window: tuple[float, float], resolution: float, one_line: bool) -> tuple[Array, Array]:
+    """Fine wavelengths that reach well beyond the window, and the star's spectrum on them."""
     fine = LogGrid.spanning(window[0] * (1 - REACH / C), window[1] * (1 + REACH / C), FINE_STEP / C)
     if not one_line:
         return fine.wavelength, spectrum(star, fine, resolution=resolution)
@@ -66,5 +67,5 @@ def swinging(star: Star, wavelength: Array, velocities: ArrayLike, resolution: f
 
     With ``one_line`` it has a single line in the middle of the window, whatever its temperature.
     """
-    rest, flux = _at_rest(star, (float(wavelength[0]), float(wavelength[-1])), resolution, one_line)
+    rest, flux = at_rest(star, (float(wavelength[0]), float(wavelength[-1])), resolution, one_line)
     return np.interp(wavelength / (1 + np.reshape(velocities, (-1, 1)) / C), rest, flux)

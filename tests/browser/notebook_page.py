@@ -1,12 +1,16 @@
 """Driving a notebook in JupyterLab."""
 
+import json
 import re
+from pathlib import Path
 
+import numpy as np
 from jupyter_browser import settle
 
 USABLE_HEIGHT = 620  # pixels that JupyterLab leaves a notebook on a screen 768 high
 # The Bokeh view inside an explorer's element.
 VIEW = "Bokeh.index.roots.find((view) => element.contains(view.el))"
+PLOTS = f"[...{VIEW}.views.query((view) => view.model.type === 'Figure')]"
 PLOTTED = f"""(element) => {{
   const sources = [...{VIEW}.model.references()]
     .filter(({{type, name}}) => type === "ColumnDataSource" && name !== "pages");
@@ -22,6 +26,15 @@ CENTRE = """async (figure) => {
     [still, last] = [place === last ? still + 1 : 0, place];
   }
 }"""
+# How many pixels of any one plot change when it is painted again in full. Bokeh only half clears the first ones.
+LEFT_BEHIND = f"""(element) => Math.max(...{PLOTS}.map((plot) => {{
+  const {{ctx, canvas}} = plot.canvas_view.primary;
+  const pixels = () => ctx.getImageData(1, 1, canvas.width || 1, canvas.height || 1).data;
+  const before = pixels();
+  plot.invalidate_painters();
+  plot.repaint();
+  return pixels().filter((value, index) => Math.abs(value - before[index]) > 16).length;
+}}))"""
 
 
 class NotebookPage:
@@ -61,6 +74,26 @@ class ExplorerView:
         assert self.element.bounding_box()["height"] < USABLE_HEIGHT
         if self.element.locator(".widget-slider").count():
             self.expect_change(self.nudge)
+            assert self.element.evaluate(LEFT_BEHIND) == 0
+        self.check_what_the_browser_draws()
+
+    def check_what_the_browser_draws(self):
+        """Move each slider that the browser follows. It must draw at once what the kernel draws later."""
+        checker = self.element.evaluate_handle(Path(__file__).with_name("drawn_by_browser.js").read_text())
+        sliders = checker.evaluate("(checker) => checker.sliders")
+        for slider in sliders:
+            label, alone = json.loads(
+                checker.evaluate("(checker, id) => checker.move(id).then(JSON.stringify)", slider)
+            )
+            settle(self.page)
+            kernels = json.loads(checker.evaluate("(checker, id) => checker.kernels(id).then(JSON.stringify)", slider))
+            assert "⚠" not in self.status
+            for name, column in kernels.items():
+                both = np.array(alone[name], dtype=float), np.array(column, dtype=float)
+                np.testing.assert_allclose(*both, rtol=1e-5, atol=1e-5, err_msg=f"{label}: {name}")
+        if sliders:
+            assert self.element.evaluate(LEFT_BEHIND) == 0
+            self.press("Reset")
 
     def until(self, condition):
         self.page.wait_for_function(condition, arg=self.element.element_handle())
@@ -99,7 +132,7 @@ class ExplorerView:
 
     def nudge(self, label=""):
         """Move a slider by one step, as the keyboard does."""
-        idle = re.compile("Replay|Least|Greatest|First epoch|Show the stars")  # these move no data by one step
+        idle = re.compile("Replay|First epoch")  # these move no data by one step
         handle = (
             self.element.locator(".widget-slider:visible", has_text=label, has_not_text=idle)
             .locator(".noUi-handle")
@@ -110,8 +143,7 @@ class ExplorerView:
 
     def plot(self, index, expression):
         """Evaluate JavaScript on ``plot``, the view of the explorer's figure number ``index``."""
-        plots = f"[...{VIEW}.views.query((view) => view.model.type === 'Figure')]"
-        return self.element.evaluate(f"(element) => {{ const plot = {plots}[{index}]; return {expression}; }}")
+        return self.element.evaluate(f"(element) => {{ const plot = {PLOTS}[{index}]; return {expression}; }}")
 
     def point(self, index, across, down):
         """Where on the screen a point lies, given as fractions of a figure's frame."""

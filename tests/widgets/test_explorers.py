@@ -4,6 +4,7 @@ import ipywidgets
 import numpy as np
 import pytest
 from bokeh.models import ColumnDataSource
+from helpers import altered
 
 import disentangle_nb as dn
 from disentangle_nb import widgets
@@ -50,7 +51,8 @@ def values_of(control, rng):
 
 def test_no_position_of_the_controls_fails_or_blanks_a_plot(explorer):
     rng, start, drawn = np.random.default_rng(0), explorer.state, filled(explorer)
-    drawn = {source for source in drawn if source.name not in ("candidates", "rows", "spikes", "key", "ghost", "taken")}
+    may_be_empty = ("candidates", "rows", "spikes", "key", "ghost", "taken", "true_b")
+    drawn = {source for source in drawn if source.name not in may_be_empty}
     assert drawn
     states = [{name: value} for name, control in explorer.controls.items() for value in values_of(control, rng)[:2]]
     for pick in (0, 1, 2, 2, 2):
@@ -191,3 +193,13 @@ def test_a_move_sends_only_what_it_changes_and_a_still_curve_leaves_no_ghost(exp
     explorer.set(epoch=0)
     sent = {event.model.name for event in events if isinstance(event.model, ColumnDataSource)}
     assert sent == {"observed", "model", "residual", "row"}
+
+
+def test_masks_that_leave_an_epoch_empty_are_refused():
+    observations, _ = dn.simulate(window=(5000, 5400), seed=1)
+    gapped = altered(
+        observations, lambda i, e: {"flux": np.where(e.wavelength < 5150, np.nan, e.flux)} if not i else {}
+    )
+    explorer = dn.widgets.PreprocessingExplorer(gapped, window=(5000, 5400))
+    with pytest.raises(dn.InputError, match="Clear masks"):
+        explorer.set(masks=((5145.0, 5400.0),), epoch=5)

@@ -140,8 +140,8 @@ def in_hydrogen_wings(prepared, curve):
 
 @claim("Preprocessing", "Divide out the instrument")
 def _(scene, answer, _):
-    counts = np.abs(answer.prepared.continuum[0] / scene.prepared.continuum[0] - 1).mean()
-    assert counts > 2 * np.abs(answer.prepared.flux[0] - scene.prepared.flux[0]).mean()
+    counts = np.abs(answer.prepared.continuum[3] / scene.prepared.continuum[0] - 1).mean()
+    assert counts > 2 * np.abs(answer.prepared.flux[3] - scene.prepared.flux[0]).mean()
 
 
 @claim("Preprocessing", "Too narrow a median")

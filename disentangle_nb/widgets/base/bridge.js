@@ -1,5 +1,5 @@
 // The browser's half of bridge.py. Each view greets the kernel, is sent the current Bokeh document,
-// and then exchanges patches with it. theme.js, painting.js and direct.js are put ahead of this file.
+// and then exchanges patches with it. The other scripts in this folder are put ahead of this one.
 
 // The sizes that the browser measures as it lays a plot out are of no use to the kernel.
 const MEASURED = /^(inner|outer)_(width|height)$/;
@@ -42,7 +42,7 @@ function render({ model, el }) {
       if (applying || event.sync === false || MEASURED.test(event.attr)) return;
       model.send({ kind: "patch", patch: JSON.parse(JSON.stringify(doc.create_json_patch([event]))) });
     });
-    paintWithoutStyleQueries(doc);
+    paintQuickly(doc);
     followTheme(doc, locally, removed.signal);
     el.textContent = "";
     plots = await Bokeh.require("embed/standalone").add_document_standalone(doc, el);

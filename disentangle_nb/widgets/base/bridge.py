@@ -18,7 +18,7 @@ from bokeh.protocol import Protocol
 from ...plots.page import BOKEH_JS
 
 HERE = Path(__file__).parent
-SCRIPTS = ("theme", "painting", "direct", "bridge")
+SCRIPTS = ("theme", "painting", "formulas", "direct", "bridge")
 
 
 class BokehView(anywidget.AnyWidget):

@@ -1,17 +1,18 @@
 // The browser's half of direct.py: drags that move sliders, and pictures that follow a slider at once.
 
-// Each takes a link and its slider, and brings the picture up to the slider's present value.
+// Each takes a link and its sliders, and brings the picture up to their present values.
 const FOLLOWERS = {
-  slide(link, slider, doc) {
+  formula: workOut,
+  slide(link, [slider], doc) {
     const offset = doc.get_model_by_id(link.offset);
     offset.value = link.scale * (slider.get("value") - offset.tags[0]);
   },
-  flip(link, slider, doc) {
+  flip(link, [slider], doc) {
     const source = doc.get_model_by_id(link.source);
     const pages = source.tags[0];
     const page = Math.round((slider.get("value") - slider.get("min")) / slider.get("step"));
     const size = source.get_length();
-    const data = Object.fromEntries(source.columns().map((name) => [name, source.get(name)]));
+    const data = columnsOf(source);
     for (const name of pages.columns()) {
       const column = pages.get(name);
       data[name] = Float64Array.from({ length: size }, (_, index) => column[page * size + index]);
@@ -88,9 +89,11 @@ async function linkSliders(model, doc, plots, locally, signal) {
       listenForDrags(link, sliders, plots.find_one(doc.get_model_by_id(link.plot)), signal);
       continue;
     }
-    const follow = () => locally(() => FOLLOWERS[link.kind](link, sliders[0], doc));
-    sliders[0].on("change:value", follow);
-    signal.addEventListener("abort", () => sliders[0].off("change:value", follow));
+    const follow = () => locally(() => FOLLOWERS[link.kind](link, sliders, doc));
+    for (const slider of sliders) {
+      slider.on("change:value change:index", follow);
+      signal.addEventListener("abort", () => slider.off("change:value change:index", follow));
+    }
     followers.push(follow);
   }
   return () => followers.forEach((follow) => follow());

@@ -4,7 +4,8 @@ A drag only ever moves a slider, so the keyboard can do whatever the mouse can. 
 every picture; the browser merely gets there first. direct.js is the other half.
 """
 
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
 import numpy as np
@@ -12,10 +13,16 @@ from bokeh.core.property.vectorization import Field
 from bokeh.models import ColumnDataSource, Dodge
 from numpy.typing import ArrayLike
 
+from ...core import Solution
 from ...plots.chart import Chart
-from ...plots.sources import refill
+from ...plots.sources import refill, same_data
+from ...plots.spectra import FourPanels
+from ...plots.trail import flux_rows
+from ...records.prepared import Prepared
 
 Link = dict[str, Any]
+
+MAX_FLIPPED = 200_000  # values in one column of all the pages; larger books would slow every other move
 
 
 def drag(chart: Chart, sliders: Sequence[Any], how: Literal["x", "y", "pull", "angle"], *, scale: float = 1.0) -> Link:
@@ -114,13 +121,125 @@ class FlipBook:
             The layer.
         *columns : array_like
             As for `Chart.show`, but shaped (positions, points), or (points,) if the same on every page.
+            Very large ones stay in the kernel, which then turns the page itself.
         """
         self._columns[chart, name] = arrays = [np.asarray(column, dtype=float) for column in columns]
         source = chart.sources[name]
-        changing = ((key, array) for key, array in zip(source.data, arrays, strict=True) if array.ndim == 2)
-        refill(source.tags[0], {key: array.astype(np.float32).ravel() for key, array in changing})
+        named = zip(source.data, arrays, strict=True)
+        changing = {key: array for key, array in named if array.ndim == 2 and array.size <= MAX_FLIPPED}
+        refill(source.tags[0], {key: array.astype(np.float32).ravel() for key, array in changing.items()})
 
     def turn(self) -> None:
         """Draw the slider's present page."""
         for (chart, name), arrays in self._columns.items():
             chart.show(**{name: tuple(array[self.page] if array.ndim == 2 else array for array in arrays)})
+
+
+class EpochBook(FlipBook):
+    """The data, the model and the residual of `FourPanels`, with a page for each epoch.
+
+    Parameters
+    ----------
+    slider : slider
+        It chooses the epoch.
+    panels : FourPanels
+    *layers : (Chart, str)
+        Any others.
+    """
+
+    def __init__(self, slider: Any, panels: FourPanels, *layers: tuple[Chart, str]) -> None:
+        self._layers = (panels.top, "observed"), (panels.top, "model"), (panels.residual, "residual")
+        super().__init__(slider, *self._layers, *layers)
+
+    def fill_epochs(self, prepared: Prepared, solution: Solution) -> None:
+        """Draw the panels on every page.
+
+        Parameters
+        ----------
+        prepared : Prepared
+        solution : Solution
+        """
+        rows, model = flux_rows(prepared), 1 + solution.model
+        for layer, pages in zip(self._layers, (rows, model, rows - model), strict=True):
+            self.fill(*layer, prepared.wavelength, pages)
+
+
+def padded(rows: Sequence[ArrayLike]) -> np.ndarray:
+    """Rows of unequal length as the pages of a `FlipBook`.
+
+    Parameters
+    ----------
+    rows : sequence of array_like
+
+    Returns
+    -------
+    array of shape (rows, points)
+        Each row ends in as many NaN as it lacks points.
+    """
+    longest = max(map(np.size, rows))
+    return np.array([np.append(row, np.full(longest - np.size(row), np.nan)) for row in rows])
+
+
+class Formulas:
+    """Layers that the browser works out from the controls, each column by one line of JavaScript.
+
+    A formula gives the value of point ``i``. It may name the controls, the layer's own columns, whatever `give` has
+    handed over, and the functions in formulas.js. A slider through listed values stands for its index.
+    The browser tests check that each formula draws what the kernel does.
+
+    Parameters
+    ----------
+    controls : dict
+        The explorer's, by name.
+
+    Attributes
+    ----------
+    links : list of dict
+        Entries for `BokehView.links`.
+    """
+
+    def __init__(self, controls: Mapping[str, Any]) -> None:
+        self._controls, self._given = controls, ColumnDataSource(name="pages")
+        self.links: list[Link] = []
+
+    def add(self, chart: Chart, name: str, **columns: str) -> "Formulas":
+        """Let a layer follow the controls that its formulas name.
+
+        Parameters
+        ----------
+        chart : Chart
+        name : str
+            The layer.
+        **columns : str
+            The formulas, which are worked out in this order.
+
+        Returns
+        -------
+        Formulas
+        """
+        source, words = chart.sources[name], re.findall(r"\w+", " ".join(columns.values()))
+        source.tags = [self._given]  # which takes it to the browser
+        names = [name for name in self._controls if name in words]
+        sliders = [self._controls[name].model_id for name in names]
+        where = {"source": source.id, "given": self._given.id}
+        self.links.append(
+            {"kind": "formula", "sliders": sliders, "names": names, "columns": [*columns.items()]} | where
+        )
+        return self
+
+    def give(self, **values: ArrayLike) -> None:
+        """Hand numbers to the formulas.
+
+        Parameters
+        ----------
+        **values : float or array_like
+            By the names that the formulas use. Arrays are flattened.
+        """
+        sendable = {
+            name: [np.ravel(v).astype(float) if np.ndim(v) else float(np.array(v))] for name, v in values.items()
+        }
+        changed = {
+            name: v for name, v in sendable.items() if not same_data({name: v}, {name: self._given.data.get(name)})
+        }
+        if changed:
+            self._given.data.update(changed)

@@ -15,14 +15,13 @@ from ...records.record import Record
 from ...stars import Truth
 from .bridge import BokehView
 from .controls import log_slider, slider
-from .direct import FlipBook, drag
+from .direct import EpochBook, drag
 from .explorer import Explorer
 from .guide import Step
 from .verdicts import verdict_text
 
 Q_REACH = 3.0  # factor to each side of the fitted mass ratio
 SMOOTHING_RANGE = (1e-3, 1e5)
-MAX_FLIPPED = 100_000  # pixels in all epochs, up to which the browser holds them and steps through them alone
 VIEW = 220  # pixels shown at first
 
 
@@ -105,9 +104,9 @@ class ResultExplorer(Explorer):
                 "Smoothing γ", max(fitted.smoothing[0], 1e-6), *SMOOTHING_RANGE, step=0.1, style=".2r"
             ),
         )
-        layers = [(panels.top, "observed"), (panels.top, "model"), (panels.residual, "residual"), (self._trail, "row")]
-        self._book = FlipBook(self.controls["epoch"], *layers) if rows.size <= MAX_FLIPPED else None
-        self._view.links = [drag(self._trail, [self.controls["epoch"]], "y"), *(self._book.links if self._book else ())]
+        self._book = EpochBook(self.controls["epoch"], panels, (self._trail, "row"))
+        self._book.fill(self._trail, "row", self._book.positions[:, None] + [-0.48, 0.48])
+        self._view.links = [drag(self._trail, [self.controls["epoch"]], "y"), *self._book.links]
         self._gauge = self._add_gauge("χ² above the fit's", prepared.flux.size)
         self._solve = lru_cache(maxsize=1)(self._solved)
         first = self._solve(*self._settings(["mass_ratio", "smoothing"]))
@@ -145,16 +144,8 @@ class ResultExplorer(Explorer):
     def _solved(self, mass_ratio: float, smoothing: float) -> Solution:
         problem = self.result.solve.problem(self.result.prepared, mass_ratio=mass_ratio)
         solution = problem.solve(self._smoothings(smoothing), ridge=self.result.solve.ridge)
-        if self._book:
-            self._fill_book(self._book, 1 + solution.model)
+        self._book.fill_epochs(self.result.prepared, solution)
         return solution
-
-    def _fill_book(self, book: FlipBook, model: Array) -> None:
-        wavelength, rows = self.result.prepared.wavelength, flux_rows(self.result.prepared)
-        book.fill(self._panels.top, "observed", wavelength, rows)
-        book.fill(self._panels.top, "model", wavelength, model)
-        book.fill(self._panels.residual, "residual", wavelength, rows - model)
-        book.fill(self._trail, "row", book.positions[:, None] + [-0.48, 0.48])
 
     def _draw(self) -> str:
         epoch, mass_ratio, smoothing = self.state.values()

@@ -19,13 +19,14 @@ from ...paper.parameter_figures import (
     parameter_chart,
 )
 from ...paper.runner import is_fitted, outcomes
-from ...paper.score_chart import ScoreChart
+from ...paper.score_chart import INSET, ScoreChart
 from ...paper.spectrum_figures import fitted_spectra
 from ...paper.stored import provenance, shipped
-from ...plots.chart import MODEL, STAR_A, STAR_B, WAVELENGTH, Chart, beside, fixed, stack
+from ...plots.chart import EDGES, MODEL, STAR_A, STAR_B, WAVELENGTH, Chart, beside, fixed, stack
 from ...plots.spectra import first_view
 from ..base.bridge import BokehView
 from ..base.controls import choice, slider, steps
+from ..base.direct import Formulas
 from ..base.explorer import Explorer
 from ..base.guide import Step
 from .subject import call
@@ -138,6 +139,11 @@ class GridExplorer(Explorer):
             row=steps("Row: K of A (km/s)", self._amplitudes[last * 3 // 4], self._amplitudes),
             column=slider("Column, from faint B to bright", last * 3 // 4, 0, last, 1),
         )
+        formulas = Formulas(self.controls)
+        for chart in self._grids.values():
+            across, up = (f"column - {INSET}", f"column + {INSET}"), (f"row + {INSET}", f"row - {INSET}")
+            formulas.add(chart, "chosen", **dict(zip(EDGES, across + up, strict=True)))
+        self._view.links = formulas.links
         self._button(FIT_CELL, lambda: self._refit([self._cell()]), slow=True)
         self._button(FIT_GRID, lambda: self._refit(self._cells()), slow=True)
         self._open(STEPS if detail == "full" else ())

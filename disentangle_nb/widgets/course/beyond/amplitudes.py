@@ -20,7 +20,7 @@ from ....plots.chart import (
 )
 from ....plots.spectra import StarPanels, first_view, simulated_label
 from ...base.controls import slider
-from ...base.direct import drag
+from ...base.direct import Formulas, drag
 from ...base.explorer import Explorer
 from ...base.guide import Step
 from ..subject import Window, listed
@@ -102,7 +102,10 @@ class AmplitudeExplorer(Explorer):
         self._stars.show(subject.prepared, self._solve(*self.state.values()), subject.shares)
         self._stars.hold()
         self._gauge = self._add_gauge("χ² above the best cell's", np.ptp(chi2))
-        self._view.links = [drag(self._map, [self.controls[name]], how) for name, how in DRAGS.items()]
+        self._view.links = [
+            *Formulas(self.controls).add(self._map, "here", x="k_a", y="k_b").links,
+            *(drag(self._map, [self.controls[name]], how) for name, how in DRAGS.items()),
+        ]
         self._button("Go to the best cell", lambda: self._put(k_a=along_a[column], k_b=along_b[row]))
         self._open(STEPS if observations is None else ())
 

@@ -25,7 +25,7 @@ from ....plots.chart import (
 from ....plots.spectra import StarPanels, first_view
 from ....stars import sketches
 from ...base.controls import log_slider, slider
-from ...base.direct import drag
+from ...base.direct import FlipBook, drag
 from ...base.explorer import Explorer
 from ...base.guide import Step
 from ..subject import Window, listed
@@ -116,7 +116,11 @@ class EclipseExplorer(Explorer):
         self._stars.show(subject.prepared, self._problem(self._ratio, 0).solve(SMOOTHING, ridge=RIDGE), subject.shares)
         self._stars.hold(0.6)
         self._chi2.hold([0, np.ptp(self._curve(1.0)) / 3], margin=0.06)
-        self._view.links = [drag(self._chi2, [self.controls["light_ratio"]], "x")]
+        self._book = FlipBook(self.controls["hidden"], (self._sky, "b"), (self._sky, "behind"))
+        for name in ("b", "behind"):
+            places = [[sketches.eclipse_distance(hidden, RADIUS)] for hidden in self._book.positions]
+            self._book.fill(self._sky, name, places, [0])
+        self._view.links = [*self._book.links, drag(self._chi2, [self.controls["light_ratio"]], "x")]
         self._open(STEPS if observations is None else ())
 
     def _light(self, ratio: float, hidden: float) -> Array:
@@ -137,8 +141,7 @@ class EclipseExplorer(Explorer):
     def _draw(self) -> str:
         hidden, ratio = self.state.values()
         chi2, solution = self._curve(hidden), self._problem(ratio, hidden).solve(SMOOTHING, ridge=RIDGE)
-        place = [sketches.eclipse_distance(hidden, RADIUS)], [0]
-        self._sky.show(b=place, behind=place)
+        self._book.turn()
         self._stars.top.retitle(f"Both spectra, with {hidden:.0%} of B hidden at epoch {self._row} (simulated)")
         self.readings = {"ratios": self._ratios, "chi2": chi2}
         least = min(chi2.min(), solution.chi2)

@@ -23,13 +23,15 @@ from ....plots.orbit import OrbitChart
 from ....plots.spectra import simulated_label
 from ....stars import sketches
 from ...base.controls import log_slider, slider, switch
-from ...base.direct import FlipBook, drag
+from ...base.direct import Formulas, drag
 from ...base.explorer import Explorer
 from ...base.guide import Step
 from ..subject import Window, call
 from .examples import eccentric_pair
 
 CURVE = np.linspace(0, 1, 200)
+ROOM = 0.85  # semi-major axes from the centre that an ellipse may fill
+AT_REST = 1e-3  # km/s, which stands in for two K of zero
 TRUE = {"period": 12.4, "eccentricity": 0.3, "omega": 60.0, "k_a": 70.0, "k_b": 87.5, "systemic": 20.0}
 
 STEPS = [
@@ -129,13 +131,25 @@ class OrbitExplorer(Explorer):
             moment=slider("Show the stars at phase", 0.0, 0, 1, 0.01, digits=2),
             curves=switch("Draw the orbit's curves", True),
         )
-        self._book = FlipBook(
-            self.controls["moment"], (self._ellipse, "a"), (self._ellipse, "b"), (self._curve, "moment")
-        )
-        self._book.fill(self._curve, "moment", self._book.positions[:, None])
-        self._view.links = [*self._book.links, drag(self._curve, [self.controls["moment"]], "x")]
+        self._view.links = [*self._formulas().links, drag(self._curve, [self.controls["moment"]], "x")]
         self._button("Search and fit the orbit", self._fit, slow=True)
         self._open(STEPS if observations is None else ())
+
+    def _formulas(self) -> Formulas:
+        """What `_draw` draws, for the browser."""
+        formulas = Formulas(self.controls).add(self._curve, "moment", at="moment")
+        formulas.give(days=self._epochs["time"] - self._start, v_a=self._epochs["v_a"], v_b=self._epochs["v_b"])
+        formulas.give(phases=CURVE)
+        folded, shape = "mod(days[i] / period - periastron, 1)", "eccentricity, omega"
+        scale = f"{ROOM} / max((1 + eccentricity) * max(k_a, k_b), {ROOM} * (k_a + k_b), {AT_REST})"
+        for name, swing in (("a", "k_a"), ("b", "-k_b")):
+            curve = f"systemic + {swing} * orbit(x[i], {shape}).velocity"
+            formulas.add(self._curve, f"curve_{name}", y=curve).add(self._curve, name, x=folded)
+            formulas.add(self._misses, name, x=folded, y=f"v_{name}[i] - ({curve})")
+            for layer, phase in ((name, "moment"), (f"path_{name}", "phases[i]")):
+                place = {axis: f"{swing} * {scale} * orbit({phase}, {shape}).{axis}" for axis in "xy"}
+                formulas.add(self._ellipse, layer, **place)
+        return formulas
 
     def _forget(self) -> None:
         self._found = ""
@@ -160,7 +174,7 @@ class OrbitExplorer(Explorer):
         )
 
     def _draw(self) -> str:
-        period, periastron, eccentricity, omega, k_a, k_b, systemic, _, curves = self.state.values()
+        period, periastron, eccentricity, omega, k_a, k_b, systemic, moment, curves = self.state.values()
         phases, chi2 = ((self._epochs["time"].to_numpy() - self._start) / period - periastron) % 1, 0.0
         curve, here = (orbital_velocity(at, 1, eccentricity=eccentricity, omega=omega) for at in (CURVE, phases))
         for name, swing in (("a", k_a), ("b", -k_b)):
@@ -171,7 +185,8 @@ class OrbitExplorer(Explorer):
             self._curve.renderers[f"curve_{name}"].visible = self._misses.renderers[name].visible = curves
             self._curve.renderers[f"curve_{name} before"].visible = curves
         self._ellipse.figure.visible = curves
-        self._show_ellipse(max(k_a, 1e-3) / max(k_b, 1e-3), eccentricity, omega)
+        self._curve.show(moment=([moment],))
+        self._show_ellipse()
         self.readings = {"chi2": chi2, "folded": self._epochs["v_a"].to_numpy()[np.argsort(phases)]}
         if not curves:
             return f"{phases.size} epochs, folded on a period of {period:.5g} days."
@@ -180,16 +195,14 @@ class OrbitExplorer(Explorer):
             f"right.{self._found}"
         )
 
-    def _show_ellipse(self, mass_ratio: float, eccentricity: float, omega: float) -> None:
-        shape = {"eccentricity": eccentricity, "omega": omega}
-        paths = sketches.positions(CURVE, mass_ratio, **shape)
-        shrink = 0.85 / max(np.abs(paths).max(), 0.85)  # so that a long ellipse stays in the picture
-        self._ellipse.show_paths(shrink * paths)
-        for name, place in zip(
-            "ab", shrink * sketches.positions(self._book.positions, mass_ratio, **shape), strict=True
-        ):
-            self._book.fill(self._ellipse, name, *place[:, :, None])
-        self._book.turn()
+    def _show_ellipse(self) -> None:
+        eccentricity, omega, k_a, k_b, moment = self._settings(["eccentricity", "omega", "k_a", "k_b", "moment"])
+        # Each star's ellipse is in proportion to its K. Both shrink if the larger would leave the picture.
+        scale = ROOM / max((1 + eccentricity) * max(k_a, k_b), ROOM * (k_a + k_b), AT_REST)
+        halves = sketches.positions(np.append(CURVE, moment), 1.0, eccentricity=eccentricity, omega=omega)
+        places = 2 * halves * scale * np.reshape([k_a, k_b], (2, 1, 1))
+        self._ellipse.show_paths(places[..., :-1])
+        self._ellipse.show(a=tuple(places[0, :, -1:]), b=tuple(places[1, :, -1:]))
 
     def _program(self) -> str:
         period, periastron, eccentricity, omega, k_a, _, systemic, *_ = self.state.values()

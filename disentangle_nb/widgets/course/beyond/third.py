@@ -7,6 +7,7 @@ from ....pipeline import inject, templates
 from ....plots.spectra import FourPanels, first_view
 from ....stars import Star
 from ...base.controls import slider, switch
+from ...base.direct import EpochBook
 from ...base.explorer import Explorer
 from ...base.guide import Step
 from ..subject import Window
@@ -61,6 +62,8 @@ class ThirdLightExplorer(Explorer):
             third=switch("Solve for a third spectrum", False),
             epoch=slider("Epoch", 0, 0, self._still.size - 1, 1),
         )
+        self._book = EpochBook(self.controls["epoch"], self._panels)
+        self._view.links = self._book.links
         self._gauge = self._add_gauge("χ² minus the number of pixels", 20 * subject.prepared.flux.size)
         self._draw()
         self._panels.hold(subject.prepared)
@@ -71,6 +74,7 @@ class ThirdLightExplorer(Explorer):
         prepared = inject(subject.prepared, THIRD, self._still, ratio)
         solution = prepared.problem(*subject.velocities, *[self._still] * third, order=3).solve(SMOOTHING, ridge=RIDGE)
         self._panels.show(prepared, solution, row, (*np.divide(subject.shares[:2], 1 + ratio), 1.0))
+        self._book.fill_epochs(prepared, solution)
         self._panels.stars.show_dashed(subject.true_spectra)
         self._panels.stars.charts[2].show(truth=(prepared.wavelength, 1 + self._lines * ratio / (1 + ratio)))
         self._gauge.show(solution.chi2 - (pixels := np.count_nonzero(prepared.weights)))

@@ -10,12 +10,13 @@ import numpy as np
 import pandas as pd
 
 from ....core.types import InputError
-from ....plots.chart import ACCENT, DATA, STAR_A, STAR_B, TRUTH, Chart, stack
+from ....plots.chart import ACCENT, DATA, STAR_A, STAR_B, TRUTH, Chart, fixed, stack
 from ....plots.report import ResultSpectra
 from ....records.summary import printable
 from ....result import load
 from ....surveys import load_catalogue
 from ...base.controls import log_slider, slider
+from ...base.direct import Formulas
 from ...base.explorer import Explorer
 from ...base.guide import Step
 from ...base.verdicts import flagged
@@ -95,14 +96,22 @@ class SurveyExplorer(Explorer):
         if self._rows.empty:
             raise InputError(f"No object in {folder} was fitted. Its catalogue's error column says why.")
         self._plot = Chart(
-            "Range of A's velocity (km/s)", "α, or its upper limit", height=270, title=" ", y_axis_type="log"
+            "Range of A's velocity (km/s)",
+            "α, or its upper limit",
+            height=270,
+            title=" ",
+            y_axis_type="log",
+            x_range=fixed(),
+            y_range=fixed(),
         )
         self._plot.points("candidates", ACCENT, "candidate", size=16, alpha=0.6).points("SB2", STAR_B, "SB2").points(
             "SB1", STAR_A, "SB1, at its limit", marker="inverted_triangle", size=9
         )
         self._plot.points("other", DATA, "constant or undetermined", marker="x").points(
             "chosen", TRUTH, size=20, fill_alpha=0
-        ).rule("range").rule("limit", vertical=False)
+        )
+        for name, glyph, axis in (("range", "vspan", "x"), ("limit", "hspan", "y")):
+            self._plot.layer(name, glyph, {axis: "at"}, line_color=TRUTH, line_dash="dotted", line_width=1.5)
         self._plot.name_ticks("y", {tick: f"{tick:g}" for tick in (0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 3)})
         groups = self._rows["verdict"].where(self._rows["verdict"].isin(["SB1", "SB2"]), "other")
         self._plot.show(**{name: self._points(self._rows[groups == name]) for name in ("SB1", "SB2", "other")})
@@ -111,12 +120,20 @@ class SurveyExplorer(Explorer):
         for chart in self._spectra.charts:
             chart.hold([0.45, 1.2])
         top = int(self._rows["velocity_range"].max()) + 10
+        light = self._rows["light"]
+        self._plot.frame(x=(-0.02 * top, 1.02 * top), y=(min(light.min(), 0.1) / 1.5, max(light.max(), 0.2) * 1.5))
         super().__init__(
             stack(self._plot, *self._spectra.charts),
             velocity_range=slider("Least range of velocity (km/s)", min(150, top // 2), 0, top, 1),
             limit=log_slider("Greatest limit on α", 0.2, 0.005, 1),
             row=slider("Object", 0, 0, max(len(self._rows) - 1, 0), 1),
         )
+        formulas = Formulas(self.controls).add(self._plot, "range", at="velocity_range")
+        formulas.add(self._plot, "limit", at="limit").add(self._plot, "chosen", x="speeds[row]", y="lights[row]")
+        formulas.add(self._plot, "candidates", y="speeds[i] > velocity_range && limits[i] < limit ? lights[i] : NaN")
+        limits = self._rows["light_ratio_limit"].where(self._rows["verdict"] == "SB1")
+        formulas.give(speeds=self._rows["velocity_range"], lights=light, limits=limits)
+        self._view.links = formulas.links
         self.table = ipywidgets.Select(rows=6, layout={"width": "auto", "flex": "none"})
         self.table.observe(self._picked, "value")
         self._panel.children = (
@@ -163,9 +180,9 @@ class SurveyExplorer(Explorer):
     def _draw(self) -> str:
         (least, limit, index), candidates = self.state.values(), self.candidates
         row = self._rows.loc[index]
-        self._plot.show(
-            candidates=self._points(candidates), chosen=self._points(self._rows.loc[[index]]), range=least, limit=limit
-        )
+        speeds, lights = self._points(self._rows)
+        self._plot.show(candidates=(speeds, np.where(self._rows.index.isin(candidates.index), lights, np.nan)))
+        self._plot.show(chosen=(speeds[[index]], lights[[index]]), range=([least],), limit=([limit],))
         shown = candidates.head(LISTED)
         labels = (
             f"{printable(name)[:18]}   {speed:.0f} km/s   α < {light:.2g}"

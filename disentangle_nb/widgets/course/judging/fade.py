@@ -20,8 +20,10 @@ from ....plots.chart import (
     fixed,
     stack,
 )
-from ....plots.spectra import component, epoch_label, first_view, observed
+from ....plots.spectra import component, epoch_label, first_view
+from ....plots.trail import flux_rows
 from ...base.controls import log_slider, slider
+from ...base.direct import FlipBook
 from ...base.guide import Step
 from ..subject import Window
 from .injecting import COMPANION, MASS_RATIO, Injecting
@@ -105,6 +107,8 @@ class FadeExplorer(Injecting):
             smoothing=log_slider("Smoothing γ", 20, 0.01, 1e4, step=0.1, style=",.2r"),
             epoch=slider("Epoch", 0, 0, self._v_a.size - 1, 1),
         )
+        self._book = FlipBook(self.controls["epoch"], (self._top, "observed"), (self._top, "model"))
+        self._view.links = self._book.links
         self._valley.hold(self._profile(*self._settings(["light_ratio", "smoothing"])), margin=0.08)
         self._button("Fit blind", self._fit_blind, slow=True)
         self._open(STEPS if observations is None else ())
@@ -120,7 +124,9 @@ class FadeExplorer(Injecting):
         (ratio, smoothing, row), prepared = self.state.values(), self._injected()
         solution = prepared.problem(self._v_a, self._v_b).solve(smoothing, ridge=RIDGES)
         put_in, (wavelength, solved) = ratio / (1 + ratio) * self._lines, component(prepared, solution, 1)
-        self._top.show(observed=observed(prepared, row), model=(prepared.wavelength, 1 + solution.model[row]))
+        self._book.fill(self._top, "observed", prepared.wavelength, flux_rows(prepared))
+        self._book.fill(self._top, "model", prepared.wavelength, 1 + solution.model)
+        self._book.turn()
         self._top.retitle(epoch_label(prepared, row))
         self._b.show(flux=(wavelength, solved - 1), truth=(prepared.wavelength, put_in))
         self._view.flush()  # the valley takes a solve for each mass ratio

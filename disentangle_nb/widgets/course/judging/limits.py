@@ -18,6 +18,7 @@ from ....plots.report import limit_map
 from ....plots.spectra import first_view
 from ....stars import Star
 from ...base.controls import log_slider, slider
+from ...base.direct import Formulas
 from ...base.guide import Step
 from ..subject import Window
 from .injecting import Injecting
@@ -115,6 +116,11 @@ class LimitExplorer(Injecting):
             vsini=slider("B's spin, v sin i (km/s)", 0, *self.SPINS, 5),
             light_ratio=log_slider("Light ratio α", 0.05, 0.002, 1),
         )
+        self._formulas = Formulas(self.controls)
+        self._formulas.add(self._map, "here", x="interp(teff, teffs, columns)", y="interp(vsini, spins, rows)")
+        self._formulas.add(self._lines, "lines", y="light_ratio / (1 + light_ratio) * template[i]")
+        self._formulas.give(teffs=teffs, columns=range(teffs.size), spins=spins, rows=range(spins.size))
+        self._view.links = self._formulas.links
         self._button("Put it in and fit blind", self._fit_blind, slow=True)
         self._open(STEPS if observations is None else ())
 
@@ -133,9 +139,10 @@ class LimitExplorer(Injecting):
         )
         noise = np.full(prepared.grid.size, np.median(prepared.weights.sum(axis=0)) ** -0.5)
         self._map.show(here=([x], [y]))
+        self._formulas.give(template=(template := templates(prepared, [star])[0]))
         self._lines.show(
             noise=(prepared.wavelength, -noise, noise),
-            lines=(prepared.wavelength, ratio / (1 + ratio) * templates(prepared, [star])[0]),
+            lines=(prepared.wavelength, ratio / (1 + ratio) * template),
         )
         self.readings = {"limit": limit}
         fate = "would be noticed" if ratio > limit and limit < 1 else "could hide"

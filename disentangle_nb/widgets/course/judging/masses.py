@@ -17,7 +17,7 @@ from ....plots.chart import (
 )
 from ....stars import sketches
 from ...base.controls import slider, switch
-from ...base.direct import FlipBook, drag
+from ...base.direct import Formulas, drag
 from ...base.explorer import Explorer
 from ...base.guide import Step
 
@@ -79,8 +79,14 @@ class MassExplorer(Explorer):
             inclination=slider("Inclination i (°)", 90, 50, 90, 1),
             measured=switch("B's lines have been found", False),
         )
-        self._book = FlipBook(self.controls["mass_a"], (self._masses, "here"), (self._curves, "b"))
-        self._view.links = [*self._book.links, drag(self._masses, [self.controls["mass_a"]], "x")]
+        tilt = "sin(radians(inclination)) ** 3"
+        mass_b = f"interp(mass_a * {tilt}, giants, companions) / {tilt}"
+        formulas = Formulas(self.controls).add(self._masses, "here", x="mass_a", y=mass_b)
+        formulas.add(self._masses, "allowed", x=f"giants[i] / {tilt}", y=f"companions[i] / {tilt}")
+        formulas.add(self._curves, "b", y=f"-v_a[i] * mass_a / ({mass_b})")
+        giants, companions = sketches.masses(sketches.mass_function(PERIOD, K_A), RATIOS, 90)
+        formulas.give(giants=giants, companions=companions, v_a=orbital_velocity(PHASES, K_A))
+        self._view.links = [*formulas.links, drag(self._masses, [self.controls["mass_a"]], "x")]
         self._open(STEPS)
 
     def _draw(self) -> str:
@@ -89,14 +95,9 @@ class MassExplorer(Explorer):
         allowed = sketches.masses(least, RATIOS, inclination)
         mass_b = float(np.interp(mass_a, *allowed))
         self._ratio, shape = mass_b / mass_a, orbital_velocity(PHASES, 1)
-        self._masses.show(allowed=tuple(allowed))
-        giants = self._book.positions[:, None]
-        companions = np.interp(giants, *allowed)
-        self._book.fill(self._masses, "here", giants, companions)
-        self._book.fill(self._curves, "b", PHASES, -K_A * giants / companions * shape)
-        self._book.turn()
+        self._masses.show(allowed=tuple(allowed), here=([mass_a], [mass_b]))
         self._masses.show(measured=([0, 3], [0, 3 * K_A / K_B]) if measured else HIDDEN)
-        self._curves.show(a=(PHASES, K_A * shape))
+        self._curves.show(a=(PHASES, K_A * shape), b=(PHASES, -K_A / self._ratio * shape))
         self._curves.show(measured=(PHASES, -K_B * shape) if measured else HIDDEN)
         self.readings = {"mass_b": mass_b, "k_b": K_A / self._ratio, "mass_function": least}
         return (

@@ -14,7 +14,7 @@ from ....plots.orbit import OrbitChart
 from ....plots.trail import Trail
 from ....stars import Star, sketches
 from ...base.controls import choice, log_slider, slider, switch
-from ...base.direct import FlipBook, drag
+from ...base.direct import Formulas, drag
 from ...base.explorer import Explorer
 from ...base.guide import Step
 from ..subject import Subject, Window
@@ -23,6 +23,8 @@ CENTRE = 4370.0  # Å: near Hγ for hot stars, and strong iron lines for cool on
 HALF_WIDTHS = {"one": 550.0, "all": 2700.0}  # km/s, of the window
 LOGG = 4.5
 WHOLE = {"whole_trail": True}
+PHASE_STEP = 5  # degrees
+PHASES = np.arange(0, 361, PHASE_STEP)
 
 STEPS = [
     Step(
@@ -137,7 +139,7 @@ class BinaryExplorer(Explorer):
         self._trail.layer("now", "hspan", {"y": "at"}, line_color=ACCENT, line_width=2)
         super().__init__(
             stack(beside(self._orbit, self._curve), self._sum, self._trail),
-            phase=slider("Phase (°)", 0, 0, 360, 5),
+            phase=slider("Phase (°)", 0, 0, 360, PHASE_STEP),
             k_a=slider("A's greatest speed, K (km/s)", 150, 0, 300, 5),
             mass_ratio=log_slider("Mass ratio q", 0.8, 0.3, 5, step=0.002),
             light_ratio=slider("Light ratio α", 0.5, 0, 2, 0.02, digits=2),
@@ -152,21 +154,48 @@ class BinaryExplorer(Explorer):
             whole_trail=switch("Show the whole trail", False),
         )
         phase = self.controls["phase"]
-        layers = [(chart, star) for chart in (self._orbit, self._curve, self._sum) for star in "ab"]
-        self._book = FlipBook(phase, *layers, (self._sum, "flux"), (self._trail, "curtain"), (self._trail, "now"))
+        self._formulas = self._for_the_browser()
         self._view.links = [
-            *self._book.links,
+            *self._formulas.links,
             drag(self._orbit, [phase], "angle"),
             drag(self._curve, [phase], "x"),
             drag(self._trail, [phase], "y"),
         ]
-        self.play = ipywidgets.Play(min=0, max=360, step=5, interval=80, repeat=True, show_repeat=False)
+        self.play = ipywidgets.Play(min=0, max=360, step=PHASE_STEP, interval=80, repeat=True, show_repeat=False)
         self._playing = ipywidgets.jslink((phase, "value"), (self.play, "value"))
         self._panel.children = (self.play, *self._panel.children)
         if observations is not None:
             with self._quiet():
                 self._start_from(Subject(observations, window))
         self._open(STEPS if observations is None else ())
+
+    def _for_the_browser(self) -> Formulas:
+        """What `_fill` and `_draw` draw, given each star's spectrum at rest."""
+        formulas, swings = Formulas(self.controls), {"a": "k_a", "b": "-k_a / mass_ratio"}
+        arms, lights = {"a": "mass_ratio", "b": "-1"}, {"a": "1", "b": "light_ratio"}
+
+        def velocity(star: str, phase: str) -> str:
+            return f"{swings[star]} * cos(radians({phase}))"
+
+        def lines(star: str, phase: str, pixel: str) -> str:
+            at_rest = f"wavelength[{pixel}] / (1 + {velocity(star, phase)} / {C})"
+            return f"{lights[star]} / (1 + light_ratio) * (interp({at_rest}, rest, flux_{star}) - 1)"
+
+        def observed(phase: str, pixel: str) -> str:
+            noise = f"noise[floor({phase} / {PHASE_STEP}) * wavelength.length + {pixel}] / snr"
+            return f"1 + {lines('a', phase, pixel)} + {lines('b', phase, pixel)} + {noise}"
+
+        for star in "ab":
+            for layer, phase in ((star, "phase"), (f"path_{star}", f"{PHASE_STEP} * i")):
+                arm = f"{arms[star]} / (1 + mass_ratio)"
+                formulas.add(self._orbit, layer, x=f"{arm} * cos(radians({phase}))", y=f"{arm} * sin(radians({phase}))")
+                formulas.add(self._curve, layer, x=phase, y=velocity(star, phase))
+            formulas.add(self._sum, star, y=f"1 + {lines(star, 'phase', 'i')}")
+        formulas.add(self._sum, "flux", y=observed("phase", "i"))
+        row, pixel = "floor(i / wavelength.length)", "i % wavelength.length"
+        formulas.add(self._trail, "trail", image=observed(f"{PHASE_STEP} * {row}", pixel))
+        formulas.add(self._trail, "curtain", low="whole_trail ? 365 : phase + 2.5").add(self._trail, "now", at="phase")
+        return formulas
 
     def _start_from(self, subject: Subject) -> None:
         prepared, stars = subject.prepared, subject.stars
@@ -189,30 +218,27 @@ class BinaryExplorer(Explorer):
         return round(self._centre * (1 - half), 2), round(self._centre * (1 + half), 2), count
 
     def _fill(self, state: dict[str, Any]) -> None:
-        """Draw every phase."""
-        phases, wavelength, ratio = self._book.positions, np.linspace(*self._pixels()), state["light_ratio"]
+        """Work out every phase, and draw what does not depend on the one that is shown."""
+        wavelength, ratio, one_line = np.linspace(*self._pixels()), state["light_ratio"], state["lines"] == "one"
         swings = {"a": state["k_a"], "b": -state["k_a"] / state["mass_ratio"]}
         shares = light_shares(ratio) if ratio else (1.0, 0.0)
-        places = sketches.positions(phases / 360, state["mass_ratio"])
-        self._orbit.show_paths(places)
-        self._velocities = {name: orbital_velocity(phases / 360, swing) for name, swing in swings.items()}
+        self._orbit.show_paths(sketches.positions(PHASES / 360, state["mass_ratio"]))
+        self._velocities = {name: orbital_velocity(PHASES / 360, swing) for name, swing in swings.items()}
         self._lines = {}
-        for name, share, (across, away) in zip("ab", shares, places, strict=True):
-            velocities, one_line = self._velocities[name], state["lines"] == "one"
-            own = sketches.swinging(self._star(name), wavelength, velocities, state["resolution"], one_line=one_line)
-            self._lines[name] = share * (own - 1)
-            self._curve.show(**{f"path_{name}": (phases, velocities)})
-            self._book.fill(self._orbit, name, across[:, None], away[:, None])
-            self._book.fill(self._curve, name, phases[:, None], velocities[:, None])
-            self._book.fill(self._sum, name, wavelength, 1 + self._lines[name])
+        for name, share in zip("ab", shares, strict=True):
+            star, velocities, resolution = self._star(name), self._velocities[name], state["resolution"]
+            self._lines[name] = share * (
+                sketches.swinging(star, wavelength, velocities, resolution, one_line=one_line) - 1
+            )
+            rest, flux = sketches.at_rest(star, self._pixels()[:2], resolution, one_line)
+            self._formulas.give(rest=rest, **{f"flux_{name}": flux})
+            self._curve.show(**{f"path_{name}": (PHASES, velocities)})
             self._sum.renderers[name].visible = bool(state["coloured"] and share)
-        observed = np.random.default_rng(1).normal(1 + self._lines["a"] + self._lines["b"], 1 / state["snr"])
-        self._book.fill(self._sum, "flux", wavelength, observed)
-        edge = np.full(phases.size, 365.0) if state["whole_trail"] else phases + 2.5
-        self._book.fill(self._trail, "curtain", edge[:, None], [370.0])
-        self._book.fill(self._trail, "now", phases[:, None])
-        self._trail.show_rows(wavelength, observed, y=(-2.5, 362.5))
-        self._trail.shade(min(np.percentile(observed, 0.5), 0.9), 1.03)
+        noise = np.random.default_rng(1).standard_normal((PHASES.size, wavelength.size))
+        self._observed = 1 + self._lines["a"] + self._lines["b"] + noise / state["snr"]
+        self._formulas.give(wavelength=wavelength, noise=noise)
+        self._trail.show_rows(wavelength, self._observed, y=(-2.5, 362.5))
+        self._trail.shade(min(np.percentile(self._observed, 0.5), 0.9), 1.03)
         self._sum.frame(x=(wavelength[0], wavelength[-1]))
         self._curve.hold([-1, 1] * np.array(max(300, -swings["b"])), margin=0.05)
 
@@ -221,9 +247,16 @@ class BinaryExplorer(Explorer):
         if (settings := {name: value for name, value in state.items() if name != "phase"}) != self._filled:
             self._fill(state)
             self._filled = settings
-        self._book.turn()
-        v_a, v_b = (self._velocities[name][self._book.page] for name in "ab")
-        self.readings = {"v_a": v_a, "v_b": v_b, **{name: self._lines[name][self._book.page] for name in "ab"}}
+        row, wavelength = round(state["phase"] / PHASE_STEP), np.linspace(*self._pixels())
+        phase = PHASES[[row]]
+        for name, place in zip("ab", sketches.positions(phase / 360, state["mass_ratio"]), strict=True):
+            self._orbit.show(**{name: tuple(place)})
+            self._curve.show(**{name: (phase, self._velocities[name][[row]])})
+            self._sum.show(**{name: (wavelength, 1 + self._lines[name][row])})
+        self._sum.show(flux=(wavelength, self._observed[row]))
+        self._trail.show(curtain=([365] if state["whole_trail"] else phase + 2.5, [370]), now=(phase,))
+        v_a, v_b = (self._velocities[name][row] for name in "ab")
+        self.readings = {"v_a": v_a, "v_b": v_b, **{name: self._lines[name][row] for name in "ab"}}
         return (
             f"A moves at {v_a:+z.0f} km/s and B at {v_b:+z.0f} km/s, where + is away from us. They are "
             f"{abs(v_a - v_b):.0f} km/s apart, and one resolution element is {C / state['resolution']:.0f} km/s."

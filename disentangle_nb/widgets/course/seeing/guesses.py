@@ -11,6 +11,7 @@ from ....plots.chart import ACCENT, MODEL, STAR_A, STAR_B, VELOCITY, Chart, besi
 from ....plots.spectra import epoch_label
 from ....stars import Star
 from ...base.controls import choice, slider, steps
+from ...base.direct import FlipBook
 from ...base.explorer import Explorer
 from ...base.guide import Step
 from ..subject import Subject, Window
@@ -102,9 +103,13 @@ class GuessExplorer(Explorer):
         self._peak.line("template", MODEL, "template", width=2).ghost("template", MODEL, "before your move")
         self._peak.line("tiravel", ACCENT, "TIRAVEL").hold([-0.25, 1], margin=0.03)
         self._peak.key("true A", STAR_A, line_dash="dashed").key("true B", STAR_B, line_dash="dashed")
-        self._peak.rule("a", STAR_A, dash="dashed").rule("b", STAR_B, dash="dashed").rule(
-            "found", MODEL, dash="solid"
-        ).frame(x=(-600, 700))
+        for name, colour, dash in (
+            ("true_a", STAR_A, "dashed"),
+            ("true_b", STAR_B, "dashed"),
+            ("found", MODEL, "solid"),
+        ):
+            self._peak.layer(name, "vspan", {"x": "at"}, line_color=colour, line_dash=dash, line_width=1.5)
+        self._peak.frame(x=(-600, 700))
         simulation = {
             "resolution": steps("Resolution R", 2000, RESOLUTIONS),
             "light_ratio": slider("Light ratio α", 0.5, 0, 1, 0.05, digits=2),
@@ -118,6 +123,9 @@ class GuessExplorer(Explorer):
             logg=steps("Its surface gravity, log g", 4.5, LOGGS),
             vsini=choice("Its v sin i (km/s)", SPINS),
         )
+        layers = [(self._peak, name) for name in ("template", "tiravel", "found", "true_a", "true_b")]
+        self._book = FlipBook(self.controls["epoch"], *layers)
+        self._view.links = self._book.links
         self._button("Best template", self._choose_best)
         if self._own:
             with self._quiet():
@@ -168,12 +176,12 @@ class GuessExplorer(Explorer):
         edge = ERROR_RANGE if truth else np.inf
         self._errors.show(**{name: (epochs, miss.clip(-edge, edge)) for name, miss in misses.items()})
         self.readings = {**misses, "height": mine.correlation[row].max(), "best": every.star}
-        self._peak.show(
-            template=(mine.lags, mine.correlation[row]),
-            tiravel=(relative.lags + offset, relative.correlation[row]),
-            found=mine.v_a[row],
-        )
-        self._peak.show(a=truth.v_a[row] if truth else None, b=truth.v_b[row] if truth and truth.light_ratio else None)
+        self._book.fill(self._peak, "template", mine.lags, mine.correlation)
+        self._book.fill(self._peak, "tiravel", relative.lags + offset, relative.correlation)
+        self._book.fill(self._peak, "found", mine.v_a[:, None])
+        self._book.fill(self._peak, "true_a", truth.v_a[:, None] if truth else [])
+        self._book.fill(self._peak, "true_b", truth.v_b[:, None] if truth and truth.light_ratio else [])
+        self._book.turn()
         self._peak.retitle(epoch_label(subject.prepared, row))
         miss = f", which is {mine.v_a[row] - truth.v_a[row]:+.1f} km/s from A's true velocity" if truth else ""
         status = f"The template of {star} peaks at {mine.v_a[row]:.1f} km/s{miss}.\nThe best of all is {every.star}."

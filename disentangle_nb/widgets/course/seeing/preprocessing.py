@@ -1,15 +1,21 @@
 """From raw flux to the vector c."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from ....core.doppler import C
+from ....core.types import Array, InputError
 from ....observations import Observations
 from ....pipeline import guess, prepare
 from ....plots.chart import ACCENT, DATA, MODEL, STAR_A, STAR_B, WAVELENGTH, Chart, fixed, stack
-from ....plots.spectra import epoch_label, observed
+from ....plots.spectra import epoch_label
+from ....plots.trail import flux_rows
 from ....preparing.templates import has_templates, moving_template
+from ....records.prepared import Prepared
 from ....stars import as_recorded
 from ...base.controls import Setting, log_slider, slider, text, typed_range
+from ...base.direct import FlipBook, padded
 from ...base.explorer import Explorer
 from ...base.guide import Step
 from ..subject import Subject, Window, call
@@ -117,41 +123,53 @@ class PreprocessingExplorer(Explorer):
             masks=Setting(value=()),
             typed_mask=text("Mask a range (Å)", placeholder="4354-4363, then Enter"),
         )
+        layers = {self._raw: ("flux", "median", "spikes"), self._lines: ("flux", "template"), self._pixels: ("raw",)}
+        pages = [(chart, name) for chart, names in layers.items() for name in names]
+        self._book, self._prepare = FlipBook(self.controls["epoch"], *pages), lru_cache(maxsize=1)(self._prepared)
+        self._view.links = self._book.links
         self._button("Clear masks", lambda: self._put(masks=(), typed_mask=""))
         self._open(STEPS if observations is None else ())
+
+    def _prepared(self, width: float, masks: tuple[tuple[float, float], ...]) -> tuple[Prepared, Array]:
+        """Every epoch as prepared, and the model star beside each. This also draws the book's pages."""
+        epochs, (low, high) = self._observations[self._used.tolist()], self._raw_window()
+        prepared = prepare(epochs, window=(low, high), mask=masks, median_width=width)
+        if prepared.used.size < len(epochs):
+            raise InputError("These masks leave too little of some epochs. Press Clear masks.")
+        recorded = [np.array([e.wavelength, e.flux])[:, (e.wavelength >= low) & (e.wavelength <= high)] for e in epochs]
+        dropped = [
+            pixels[:, np.interp(pixels[0], prepared.wavelength, weights > 0) < 0.5]
+            for pixels, weights in zip(recorded, prepared.weights, strict=True)
+        ]
+        wavelengths, fluxes = map(padded, zip(*recorded, strict=True))
+        self._pixel_widths, guessed = C * np.diff(np.log(wavelengths)), self._guess
+        if guessed and guessed.star:
+            models = moving_template(prepared, guessed.star, guessed.v_a)
+        else:
+            models = np.full_like(prepared.flux, np.nan)
+        self._book.fill(self._raw, "flux", wavelengths, fluxes)
+        self._book.fill(self._raw, "median", prepared.wavelength, prepared.continuum)
+        self._book.fill(self._raw, "spikes", *map(padded, zip(*dropped, strict=True)))
+        self._book.fill(self._lines, "flux", prepared.wavelength, flux_rows(prepared) - 1)
+        self._book.fill(self._lines, "template", prepared.wavelength, models)
+        self._book.fill(self._pixels, "raw", wavelengths[:, 1:], self._pixel_widths)
+        return prepared, models
 
     def _draw(self) -> str:
         if typed := self.state["typed_mask"]:
             self._put(masks=(*self.state["masks"], typed_range(typed)), typed_mask="")
         row, width, masks, _ = self.state.values()
-        epoch, window = self._observations[self._used[row]], self._raw_window()
-        pair = self._observations[[self._used[row], self._used[row - 1]]]  # prepare takes no fewer
-        prepared = prepare(pair, window=window, mask=masks, median_width=width)
-        inside = (epoch.wavelength >= window[0]) & (epoch.wavelength <= window[1])
-        wavelength, flux = epoch.wavelength[inside], epoch.flux[inside]
-        dropped = np.interp(wavelength, prepared.wavelength, prepared.weights[0] > 0) < 0.5
-        self._raw.show(
-            flux=(wavelength, flux),
-            median=(prepared.wavelength, prepared.continuum[0]),
-            spikes=(wavelength[dropped], flux[dropped]),
-        )
+        prepared, models = self._prepare(width, tuple(map(tuple, masks)))
+        self._book.turn()
         self._raw.show(masks=tuple(np.reshape(masks, (-1, 2)).T))
-        self._raw.retitle(f"{epoch_label(prepared, 0)}. Drag across this panel to mask a range.")
-        self._lines.show(flux=(prepared.wavelength, observed(prepared, 0)[1] - 1))
-        self.readings = {"prepared": prepared, "recorded_pixels": C * np.diff(np.log(wavelength))}
-        if self._guess and self._guess.star:
-            self.readings["template"] = moving_template(prepared, self._guess.star, self._guess.v_a[[row]])[0]
-            self._lines.show(template=(prepared.wavelength, self.readings["template"]))
-        self._pixels.show(
-            raw=(wavelength[1:], self.readings["recorded_pixels"]),
-            new=(prepared.window, [prepared.grid.pixel_velocity] * 2),
-        )
-        self._pixels.hold(
-            np.median(self.readings["recorded_pixels"]) * np.array([0.8, 1.2]), [prepared.grid.pixel_velocity]
-        )
+        self._raw.retitle(f"{epoch_label(prepared, row)}. Drag across this panel to mask a range.")
+        recorded, new = self._pixel_widths[row], prepared.grid.pixel_velocity
+        self._pixels.show(new=(prepared.window, [new, new]))
+        self._pixels.hold(np.nanmedian(recorded) * np.array([0.8, 1.2]), [new])
+        self.readings = {"prepared": prepared, "recorded_pixels": recorded, "template": models[row]}
         return (
-            f"The median spans {prepared.median_width:,} pixels, about {width / C * np.mean(window):.0f} Å. The "
-            f"deepest line reaches {prepared.flux[0].min():.2f}. {np.sum(prepared.weights[0] == 0):,} of "
+            f"The median spans {prepared.median_width:,} pixels, about {width / C * np.mean(prepared.window):.0f} Å. "
+            f"The deepest line reaches {prepared.flux[row].min():.2f}. {np.sum(prepared.weights[row] == 0):,} of "
             f"{prepared.grid.size:,} pixels have no weight."
         )
 

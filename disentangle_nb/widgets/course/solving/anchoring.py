@@ -24,7 +24,7 @@ from ....plots.chart import (
 )
 from ....plots.spectra import StarPanels, first_view, simulated_label
 from ...base.controls import log_slider, slider
-from ...base.direct import Sliding, drag
+from ...base.direct import Formulas, Sliding, drag
 from ...base.explorer import Explorer
 from ...base.guide import Step
 from ..subject import Subject, Window, listed
@@ -148,7 +148,12 @@ class AnchorExplorer(Explorer):
         scale = float(np.mean(view)) / C  # Å per km/s
         pairs = list(zip(self._stars.charts, (self.controls["offset_a"], self.controls["offset_b"]), strict=True))
         self._sliding = [Sliding(chart, "flux", control, scale) for chart, control in pairs]
+        self._formulas = Formulas(self.controls)
+        self._formulas.add(self._misfit, "here", x="light_ratio", y="interp(light_ratio, ratios, misfits)")
+        self._formulas.add(self._stars.charts[0], "flux", y="1 + a[i] * (1 + light_ratio)")
+        self._formulas.add(self._stars.charts[1], "flux", y="1 + b[i] * (1 + light_ratio) / light_ratio")
         self._view.links = [
+            *self._formulas.links,
             *(each.link for each in self._sliding),
             *(drag(chart, [control], "pull", scale=scale) for chart, control in pairs),
             drag(self._misfit, [self.controls["light_ratio"]], "x"),
@@ -183,10 +188,9 @@ class AnchorExplorer(Explorer):
         )
         for chart, spectrum, model, share in zip(self._stars.charts, spectra, models, (1, ratio), strict=True):
             chart.show(flux=(wavelength, 1 + spectrum * (1 + ratio) / share), truth=(wavelength, 1 + model))
-        self._misfit.show(
-            curve=(RATIOS, depth_misfit(spectra, models, RATIOS)),
-            here=([ratio], [depth_misfit(spectra, models, ratio)]),
-        )
+        misfits = depth_misfit(spectra, models, RATIOS)
+        self._misfit.show(curve=(RATIOS, misfits), here=([ratio], [np.interp(ratio, RATIOS, misfits)]))
+        self._formulas.give(a=spectra[0], b=spectra[1], ratios=RATIOS, misfits=misfits)
         for each in self._sliding:
             each.drawn()
         systemic, chi2 = systemic_velocity(offset_a, offset_b, mass_ratio), self._fitted.solution.chi2

@@ -7,9 +7,9 @@ import numpy as np
 from ....core import Solution, hidden_wave, visibility
 from ....observations import Observations
 from ....plots.chart import ACCENT, MODEL, Chart, fixed, stack
-from ....plots.spectra import StarPanels, first_view, simulated_label
+from ....plots.spectra import StarPanels, component, first_view, simulated_label
 from ...base.controls import log_slider, slider
-from ...base.direct import drag
+from ...base.direct import Formulas, drag
 from ...base.explorer import Explorer
 from ...base.guide import Step
 from ..subject import Subject, Window
@@ -99,7 +99,10 @@ class SolveExplorer(Explorer):
             ),
         )
         self._gauge = self._add_gauge("Rise in χ²", prepared.flux.size)
-        self._view.links = [drag(self._seen, [self.controls["length"]], "x")]
+        self._formulas = Formulas(self.controls).add(self._seen, "here", x="length", y="interp(length, lengths, seen)")
+        for chart, star, sign, share in zip(self._stars.charts, "ab", "+-", subject.shares, strict=False):
+            self._formulas.add(chart, "flux", y=f"solved_{star}[i] + (wave * wave_{star}[i] {sign} offset) / {share}")
+        self._view.links = [*self._formulas.links, drag(self._seen, [self.controls["length"]], "x")]
         self._open(STEPS if observations is None else ())
 
     def _solved(self, epochs: int, order: int) -> Solution:
@@ -109,15 +112,14 @@ class SolveExplorer(Explorer):
     def _draw(self) -> str:
         (epochs, order, offset, wave, length), prepared = self.state.values(), self._subject.prepared
         best, pixel = self._solve(epochs, order), prepared.grid.pixel_velocity
-        moved = best.with_spectra(
-            best.spectra + [[offset], [-offset]] + wave * hidden_wave(best.problem, length / pixel)
-        )
-        self._stars.show(prepared, moved, self._subject.shares)
-        shifts = best.problem.shifts
-        self._seen.show(
-            curve=(self._lengths, visibility(shifts, self._lengths / pixel)),
-            here=([length], [visibility(shifts, length / pixel)]),
-        )
+        waves, shares = hidden_wave(best.problem, length / pixel), self._subject.shares
+        moved = best.with_spectra(best.spectra + [[offset], [-offset]] + wave * waves)
+        self._stars.show(prepared, moved, shares)
+        seen = visibility(best.problem.shifts, self._lengths / pixel)
+        self._seen.show(curve=(self._lengths, seen), here=([length], [np.interp(length, self._lengths, seen)]))
+        solved_a, solved_b = (component(prepared, best, star, shares[star])[1] for star in range(2))
+        self._formulas.give(solved_a=solved_a, solved_b=solved_b, wave_a=waves[0], wave_b=waves[1])
+        self._formulas.give(lengths=self._lengths, seen=seen)
         self._gauge.show(rise := moved.chi2 - best.chi2)
         self.readings = {"rise": rise, "errors": (errors := self._subject.errors(best))}
         status = f"χ² = {moved.chi2:,.0f} for {np.count_nonzero(best.problem.weights):,} pixels in {epochs} epochs."

@@ -27,10 +27,11 @@ from ....plots.chart import (
     snug,
     stack,
 )
-from ....plots.spectra import component, first_view, observed, simulated_label
+from ....plots.spectra import component, first_view, simulated_label
+from ....plots.trail import flux_rows
 from ....preparing.templates import has_templates
 from ...base.controls import choice, log_slider, slider, switch
-from ...base.direct import drag
+from ...base.direct import FlipBook, Formulas, drag
 from ...base.explorer import STALE, Explorer
 from ...base.guide import Step
 from ...base.verdicts import verdict_text
@@ -173,7 +174,12 @@ class VelocityExplorer(Explorer):
             band_limited=switch("Band-limited shifts", True),
         )
         self._gauge = self._add_gauge("χ² above " + ("the blind fit's" if self._own else "the truth's"), 3000)
-        self._view.links = [drag(self._curve, [self.controls[name] for name in self._names], "y")]
+        self._book = FlipBook(self.controls["epoch"], (self._residual, "residual"))
+        v_a = f"[{', '.join(self._names)}][i]"
+        self._formulas = Formulas(self.controls).add(self._curve, "mine", y=f"{v_a} + common")
+        self._formulas.add(self._curve, "b", y=f"centre - ({v_a} - centre) / mass_ratio + common")
+        dragging = drag(self._curve, [self.controls[name] for name in self._names], "y")
+        self._view.links = [*self._book.links, *self._formulas.links, dragging]
         self._button("Run the simplex", self._run_simplex, slow=True)
         self._button("Default method", self._run_default, slow=True)
         self._button("Map χ²", self._map, slow=True)
@@ -272,14 +278,15 @@ class VelocityExplorer(Explorer):
         velocities = self._both(v_a, mass_ratio) + self.state["common"]
         chi2, solution = self._chi2(velocities), prepared.problem(*velocities, order=3).solve(SHOWN_SMOOTHING)
         self._gauge.show(rise := chi2 - self._chi2(subject.velocities))
-        wavelength, flux = observed(prepared, row)
+        self._formulas.give(centre=self._load(self.state.get("preset"))[2])
         self._curve.show(mine=(epochs, velocities[0]), b=(epochs, velocities[1]))
         self._b.show(flux=component(prepared, solution.levelled(prepared.median_width), 1, subject.shares[1]))
         self._b.show(truth=subject.true_spectra[1] if truth else None)
         self._b.frame(x=first_view(prepared, 250))
         self._b.hold([0.6, 1.15])
         self._b.retitle(simulated_label(prepared, f"Star B at rest, and the residual of epoch {row}"))
-        self._residual.show(residual=(wavelength, flux - 1 - solution.model[row]))
+        self._book.fill(self._residual, "residual", prepared.wavelength, flux_rows(prepared) - 1 - solution.model)
+        self._book.turn()
         self._residual.hold(np.array([-5, 5]) / np.median(prepared.weights[prepared.weights > 0]) ** 0.5)
         self.readings = {"rise": rise, "errors": subject.errors(solution), "misses": v_a - subject.velocities[0]}
         status = f"χ² = {chi2:,.0f} for {np.count_nonzero(prepared.weights):,} pixels."
