@@ -347,6 +347,21 @@ class Chart:
                 **{alpha: 0.25 if stale else 1.0 for alpha in ("fill_alpha", "line_alpha") if hasattr(glyph, alpha)}
             )
 
+    def reveal(self, shown: bool, *names: str) -> None:
+        """Show or hide layers, along with their entries in the key.
+
+        Parameters
+        ----------
+        shown : bool
+        *names : str
+            The layers.
+        """
+        for renderer in (self.renderers[name] for name in names):
+            renderer.visible = shown
+            for item in self._legend.items if self._legend else ():
+                if renderer in item.renderers:
+                    item.visible = shown
+
     def on_tap(self, react: Callable[[float, float], object]) -> None:
         """Answer a click in the axes.
 

@@ -99,9 +99,12 @@ def test_a_slider_solves_while_it_is_held_and_an_answer_stays_put(run_notebook, 
     page.mouse.up()
     explorer.expect_change(lambda: explorer.drag(0, (0.92, 0.5), (0.92, 0.2)))
     assert explorer.value("epoch 5") > 250
+    explorer.element.locator(".widget-readout:visible").first.click()
+    explorer.expect_change(lambda: page.keyboard.type("212.4\n"))
+    assert explorer.value("epoch 0") == 212.4
     explorer.press("Show the answer")
     assert explorer.element.locator(".dn-answer").is_visible()
-    assert "truth's: 0 (before" in explorer.element.locator(".dn-gauge").inner_text()
+    assert "truth's: 0 (was" in explorer.element.locator(".dn-gauge").inner_text()
 
 
 def test_a_box_selection_masks_a_range_once(run_notebook):

@@ -79,6 +79,10 @@ def _(scene, answer, _):
 @claim("smoothing", "An easy binary")
 def _(scene, answer, _):
     assert (scene.medians.loc[scene.regime] < 10).all()
+
+
+@claim("smoothing", "Whole pixels")
+def _(scene, answer, _):
     assert answer.whole_pixels > 0.5 > 0.1 > scene.whole_pixels
 
 
@@ -89,6 +93,10 @@ def _(scene, answer, explorer):
     assert answer.fits["locked"].all()
     shifts = [stored.shipped()[cell]["shifts"] for cell in explorer._chosen()]
     assert np.median(np.ptp(shifts, axis=0)) < 0.05
+    explorer.set(smoothing="50")
+    smoothest = explorer.readings["fits"]
+    assert smoothest["whole_pixels"].mean() < answer.fits["whole_pixels"].mean()
+    assert smoothest["error"].median() < 20
 
 
 @claim("smoothing", "Cure the locking")

@@ -81,6 +81,9 @@ def _(_, answer, explorer):
     result = explorer._result
     b = np.interp(result.prepared.wavelength, result.spectra["wavelength"], result.spectra["b"].fillna(1))
     assert np.std(answer.mean - result.solve.shares[1] * b) > np.std(result.solve.shares[1] * b)
+    on_a, on_b = (explorer._trail.sources[star].data["x"] for star in "ab")
+    assert np.ptp(on_b) == 0 < np.diff(on_a).min()
+    assert np.interp(on_b[0], result.prepared.wavelength, b) < np.percentile(b, 5)
 
 
 # 01
@@ -567,10 +570,15 @@ def one_star_and(answer, flag):
     return answer.careful.verdict == "SB1" and flag in answer.careful.flags and flag not in answer.naive.flags
 
 
+def bump_stays_inside(seen):
+    return seen.one_line[:, seen.inside].max() > max(10, 2 * seen.one_line[:, ~seen.inside].max())
+
+
 @claim("Impostor", "A spot")
 def _(scene, answer, _):
     assert scene.changes.max() < 1.1 and answer.changes.mean() > 1.15 * scene.changes.mean()
     assert one_star_and(answer, "changing_lines")
+    assert bump_stays_inside(answer) and not bump_stays_inside(scene)
 
 
 @claim("Impostor", "Pulsation")
@@ -597,6 +605,7 @@ def _(_, answer, __):
 @claim("Unknowns", "Unknown 1")
 def _(_, answer, __):
     assert (answer.careful.verdict, answer.truth.light_ratio) == ("SB2", 0.2)
+    assert not bump_stays_inside(answer)
 
 
 @claim("Unknowns", "Unknown 2")
@@ -611,7 +620,7 @@ def _(_, answer, __):
 
 @claim("Unknowns", "Unknown 4")
 def _(_, answer, __):
-    assert one_star_and(answer, "changing_lines")
+    assert one_star_and(answer, "changing_lines") and bump_stays_inside(answer)
 
 
 @pytest.mark.parametrize(("name", "title"), CLAIMS)
@@ -631,8 +640,11 @@ def test_every_step_has_a_claim_and_offers_only_its_own_controls(explorer_named,
     assert all(set(step.uses) <= set(parts) for step in explorer.guide.steps)
     explorer.guide.go(0)
     assert {key for key, part in parts.items() if part.layout.display != "none"} == set(explorer.guide.step.uses)
+    assert all(set(step.hides) <= set(explorer._extras) for step in explorer.guide.steps)
+    assert {key for key, panel in explorer._extras.items() if not panel.visible} == set(explorer.guide.step.hides)
     explorer.guide.free_play()
     assert all(part.layout.display != "none" for part in parts.values())
+    assert all(panel.visible for panel in explorer._extras.values())
 
 
 def test_an_answer_starts_from_its_scene_and_leaves_that_as_the_ghost(explorer_named):

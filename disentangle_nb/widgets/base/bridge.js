@@ -72,6 +72,7 @@ function render({ model, el }) {
   el.classList.add("dn-plots");
   el.textContent = "The plot appears once the kernel is free. If it does not, run this cell again.";
   followHeldSliders(model, el, removed.signal);
+  selectClickedNumbers(el, removed.signal);
   model.on("msg:custom", receive);
   model.send({ kind: "hello", view, needs_bokeh: !hasBokeh() });
   return () => {

@@ -80,6 +80,16 @@ function followHeldSliders(model, el, signal) {
   for (const end of ["pointerup", "pointercancel"]) window.addEventListener(end, release, { signal, capture: true });
 }
 
+// A click on a slider's number selects it, so that what is typed takes its place.
+function selectClickedNumbers(el, signal) {
+  function select({ target }) {
+    if (target.matches?.(".widget-readout") && el.closest(".dn-explorer")?.contains(target)) {
+      getSelection().selectAllChildren(target);
+    }
+  }
+  window.addEventListener("click", select, { signal, capture: true });
+}
+
 // Returns a function that brings every picture up to its slider.
 async function linkSliders(model, doc, plots, locally, signal) {
   const followers = [];

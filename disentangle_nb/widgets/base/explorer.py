@@ -59,6 +59,7 @@ class Explorer:
         self.readings: dict[str, Any] = {}
         self.error: Exception | None = None
         self.buttons: dict[str, Any] = {}
+        self._extras: dict[str, Any] = {}  # figures and gauges, by the names that a step hides them by
         self._view, self._paused = BokehView(figure), False
         self._reacting = self._keep_traces = False
         self._last_move: tuple[Any, float] = None, 0.0
@@ -205,11 +206,13 @@ class Explorer:
         self._start_over(step.scene)
         self._scene = self.state
 
-    def _offer(self, names: Sequence[str] | None) -> None:
-        """Show only the controls and buttons of these names, or all of them."""
+    def _offer(self, step: Step | None) -> None:
+        """Show only the controls, buttons and extra panels that a step needs, or all of them."""
         for name, part in (self.controls | self.buttons).items():
             if isinstance(part, ipywidgets.Widget):
-                part.layout.display = None if names is None or name in names else "none"
+                part.layout.display = None if step is None or name in step.uses else "none"
+        for name, panel in self._extras.items():
+            panel.visible = step is None or name not in step.hides
 
     def _assign(self, name: str, value: Any) -> None:
         if name not in self.controls:
@@ -292,8 +295,8 @@ class Explorer:
         if self.error:
             raise self.error
 
-    def _add_gauge(self, label: str, top: float) -> Gauge:
-        gauge = Gauge(label, top)
+    def _add_gauge(self, label: str, top: float, *, signed: bool = False) -> Gauge:
+        gauge = self._extras["gauge"] = Gauge(label, top, signed=signed)
         self._traces.append(gauge)
         self._panel.children = (*self._panel.children, gauge.widget)
         return gauge

@@ -20,6 +20,8 @@ class Step:
         Plain text.
     uses : sequence of str
         The controls and buttons that are on show.
+    hides : sequence of str, optional
+        The explorer's extra panels that this step has no use for, and has not explained.
     scene : mapping, optional
         The controls that differ from the explorer's first state.
     moves : mapping, optional
@@ -32,6 +34,7 @@ class Step:
     question: str
     answer: str
     uses: Sequence[str]
+    hides: Sequence[str] = ()
     scene: Mapping[str, Any] = field(default_factory=dict)
     moves: Mapping[str, Any] = field(default_factory=dict)
     presses: Sequence[str] = ()
@@ -47,7 +50,7 @@ class Guide:
     stage, demonstrate : callable
         Given a step, they set its scene and show its answer.
     offer : callable
-        Shows only the controls of the given names, or all of them for None.
+        Shows only what the given step needs, or everything for None.
 
     Attributes
     ----------
@@ -61,7 +64,7 @@ class Guide:
         *,
         stage: Callable[[Step], object],
         demonstrate: Callable[[Step], object],
-        offer: Callable[[Sequence[str] | None], object],
+        offer: Callable[[Step | None], object],
     ) -> None:
         self.steps = tuple(steps)
         self.step: Step | None = None
@@ -122,7 +125,7 @@ class Guide:
         for part in (self._back, self._next, self.below):
             part.layout.display = None if step else "none"
         self.above.layout.display = None if count else "none"
-        self._offer(step.uses if step else None)
+        self._offer(step)
 
 
 def _button(label: str, work: Callable[[], object]) -> Any:

@@ -34,7 +34,7 @@ function looksSame(first, second) {
     return Object.is(first, second) || Math.abs(first - second) <= 2e-7 * Math.max(Math.abs(first), 1);
   }
   if (!(first instanceof Object && second instanceof Object)) return first === second;
-  if (first.length !== second.length || String(first.shape) !== String(second.shape)) return false;
+  if (first.length !== second.length || first.shape?.[1] !== second.shape?.[1]) return false;
   return first.every((value, index) => looksSame(value, second[index]));
 }
 

@@ -12,6 +12,7 @@ from ...plots.measured import measured_stars
 from ...plots.spectra import FourPanels, first_view
 from ...plots.trail import Trail, flux_rows
 from ...records.record import Record
+from ...records.summary import MEANINGS
 from ...stars import Truth
 from .bridge import BokehView
 from .controls import log_slider, slider
@@ -49,6 +50,7 @@ def steps(mass_ratio: float, epoch: int) -> list[Step]:
             "explains every epoch with the same two spectra, shifted and added. The residual, which is observed "
             "minus model, is left as noise.",
             uses=["epoch"],
+            hides=["gauge"],
             moves={"epoch": epoch},
         ),
         Step(
@@ -107,7 +109,7 @@ class ResultExplorer(Explorer):
         self._book = EpochBook(self.controls["epoch"], panels, (self._trail, "row"))
         self._book.fill(self._trail, "row", self._book.positions[:, None] + [-0.48, 0.48])
         self._view.links = [drag(self._trail, [self.controls["epoch"]], "y"), *self._book.links]
-        self._gauge = self._add_gauge("χ² above the fit's", prepared.flux.size)
+        self._gauge = self._add_gauge("Change in χ²", prepared.flux.size, signed=True)
         self._solve = lru_cache(maxsize=1)(self._solved)
         first = self._solve(*self._settings(["mass_ratio", "smoothing"]))
         self._fitted_chi2 = first.chi2
@@ -157,7 +159,8 @@ class ResultExplorer(Explorer):
         speeds = f"A moves at {fitted.v_a[epoch]:.1f} km/s"
         if not (alone := self.result.epochs["v_b"].isna().all()):
             speeds += f" and B at {fitted.v_b_for(mass_ratio)[epoch]:.1f} km/s"
-        status = f"The verdict is {verdict_text(self.result)}. At this epoch {speeds}. χ² = {solution.chi2:,.0f}."
+        status = f"The verdict is {verdict_text(self.result)}: {MEANINGS[self.result.verdict]}."
+        status += f" At this epoch {speeds}. The misfit, χ², is {solution.chi2:,.0f}."
         if alone:
             status += "\nNo companion was found. Star B here is only what a second spectrum would take up at this q."
         return status

@@ -249,8 +249,8 @@ class GridExplorer(Explorer):
         for star, chart in enumerate(self._stars):
             chart.show(truth=data.dashed[star], **{method: pair[star] for method, pair in curves.items()})
             chart.hold_view("truth", margin=0.5)
-            for method, item in zip(METHODS, chart.figure.legend.items, strict=False):
-                chart.renderers[method].visible = item.visible = method in chosen
+            for method in METHODS:
+                chart.reveal(method in chosen, method)
 
     def _program(self) -> str:
         lines = [f"obs, truth = {call('dn.simulate', **self._cell().simulation)}"]

@@ -26,6 +26,7 @@ from ...base.guide import Step
 from ..subject import Window, listed
 from .examples import RIDGE, SMOOTHING, eccentric_pair
 
+ARM, CROSS = 5, "#FEFEFE"  # km/s, and a white that stays white in the dark theme
 DRAGS: dict[str, Any] = {"k_a": "x", "k_b": "y"}
 
 STEPS = [
@@ -37,15 +38,15 @@ STEPS = [
         answer="Hardly: with K_B a third too small, B's lines are a little blurred, but it still looks like a star. "
         "χ² is a far sharper judge than the eye.",
         uses=["k_a", "k_b", "Go to the best cell"],
+        hides=["cross"],
         presses=["Go to the best cell"],
     ),
     Step(
         title="Which swing is better known?",
-        question="Look at the shape of the valley, and at the scales of the two axes. Which costs more χ², 5 km/s in "
-        "K_A or 5 km/s in K_B?",
-        answer="K_A, though its axis is stretched so that the valley looks wider that way. The brighter star's lines "
-        "are deeper in the sum, so misplacing them costs more. The faint star's swing is the uncertain one, and it "
-        "sets the error of q.",
+        question=f"Each arm of the white cross is {ARM} km/s long. They only look unequal because the axes have "
+        f"different scales. Drag the dot to their ends. Which costs more χ², {ARM} km/s in K_A or in K_B?",
+        answer="K_A: its arms climb further out of the valley. The brighter star's lines are deeper in the sum, so "
+        "misplacing them costs more. The faint star's swing is the uncertain one, and it sets the error of q.",
         uses=["k_a", "k_b", "Go to the best cell"],
         presses=["Go to the best cell"],
     ),
@@ -81,6 +82,8 @@ class AmplitudeExplorer(Explorer):
             chi2=cells(along_a, along_b, np.maximum(chi2 - self._least, 1))
         )
         row, column = np.unravel_index(chi2.argmin(), chi2.shape)
+        across, up = ARM * np.array([[-1, 1, np.nan, 0, 0], [0, 0, np.nan, -1, 1]])
+        self._map.line("cross", CROSS, width=2).show(cross=(along_a[column] + across, along_b[row] + up))
         self._stars = StarPanels(90, dashed=subject.dashed).leave_ghosts()
         self._stars.top.frame(x=first_view(subject.prepared, 250))
         self._stars.top.retitle(simulated_label(subject.prepared, "The spectra for these swings"))
@@ -101,6 +104,8 @@ class AmplitudeExplorer(Explorer):
         )
         self._stars.show(subject.prepared, self._solve(*self.state.values()), subject.shares)
         self._stars.hold()
+        self._extras["cross"] = self._map.renderers["cross"]
+        self._map.retitle("Dark is a good fit. The axes have different scales.")
         self._gauge = self._add_gauge("χ² above the best cell's", np.ptp(chi2))
         self._view.links = [
             *Formulas(self.controls).add(self._map, "here", x="k_a", y="k_b").links,

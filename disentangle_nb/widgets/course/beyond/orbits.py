@@ -182,9 +182,9 @@ class OrbitExplorer(Explorer):
             self._curve.show(**{f"curve_{name}": (CURVE, systemic + swing * curve), name: (phases, measured)})
             self._misses.show(**{name: (phases, measured - systemic - swing * here)})
             chi2 += np.nansum(((measured - systemic - swing * here) / self._epochs[f"v_{name}_err"]) ** 2)
-            self._curve.renderers[f"curve_{name}"].visible = self._misses.renderers[name].visible = curves
-            self._curve.renderers[f"curve_{name} before"].visible = curves
-        self._ellipse.figure.visible = curves
+        self._curve.reveal(curves, "curve_a", "curve_b", "curve_a before", "curve_b before", "moment")
+        self._ellipse.figure.visible = self._misses.figure.visible = curves
+        self._curve.figure.xaxis.update(visible=not curves, axis_label="Phase")
         self._curve.show(moment=([moment],))
         self._show_ellipse()
         self.readings = {"chi2": chi2, "folded": self._epochs["v_a"].to_numpy()[np.argsort(phases)]}

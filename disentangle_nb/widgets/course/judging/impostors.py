@@ -29,6 +29,7 @@ def _step(kind: str, title: str, question: str, answer: str, strength: float = 1
         question=question,
         answer=answer,
         uses=["strength", FIT],
+        hides=[] if kind == "spots" else ["one line"],
         scene={"kind": kind},
         moves={"strength": strength},
         presses=[FIT],
@@ -40,10 +41,11 @@ STEPS = [
         "spots",
         "A spot",
         "One star shines here. The middle picture takes out its motion and its mean spectrum, so only noise is left. "
-        "Dial in a large dark spot that turns with the star, and then fit. What appears?",
-        "While the spot faces us, a bump travels through every line, since it hides a part of the star that has its "
-        "own Doppler shift. The bump stays inside the line, whereas a companion's dip would move outside it. With the "
-        "rivals, the fit sees one star whose lines change.",
+        "The narrow one adds that up around hundreds of lines. Dial in a large dark spot that turns with the star. "
+        "What appears?",
+        "While the spot faces us, a white bump crosses the line, since the spot hides a part of the star that has its "
+        "own Doppler shift. The bump stays between the line's edges, whereas a companion's dip would go beyond them. "
+        "With the rivals, the fit sees one star whose lines change.",
         strength=3.0,
     ),
     _step(

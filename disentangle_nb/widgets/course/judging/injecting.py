@@ -48,7 +48,10 @@ class Injecting(Explorer):
         light = f"α is {result.light_ratio}"
         if limit and (covers := result.light_ratio_limit_covers):
             hottest, fastest = covers["teff"][1], covers["vsini"][1]
-            light = f"α is below {limit:.2g} for companions up to {hottest:,.0f} K and {fastest:.0f} km/s"
+            light = (
+                f"α is below {limit:.2g}. That is the limit for the kind that hides best, of all companions up to "
+                f"{hottest:,.0f} K and {fastest:.0f} km/s"
+            )
         return f"\n{STALE * stale}The blind fit says {verdict_text(result)}; q is {result.mass_ratio}, and {light}."
 
     def _injection_code(self) -> str:

@@ -23,7 +23,6 @@ from ...base.guide import Step
 
 PERIOD, K_A, K_B = 59.94, 65.3, 10.2  # the Unicorn's: days, km/s, and km/s for masses of 0.44 and 2.8 M☉
 RATIOS = np.geomspace(60, 0.2, 600)  # of mass, in order of A's rising mass
-HIDDEN = ([np.nan], [np.nan])  # draws nothing, but keeps its key in the legend
 PHASES = np.linspace(0, 1, 61)
 
 STEPS = [
@@ -73,6 +72,8 @@ class MassExplorer(Explorer):
         self._curves = Chart("Orbital phase", VELOCITY, height=230, tools="save").hold([-K_A, K_A], margin=0.1)
         self._curves.line("a", STAR_A, "the giant, A", width=2).line("b", STAR_B, "B, predicted", width=2)
         self._curves.ghost("b", STAR_B, "before your move").truth("measured", "B, from its lines")
+        self._masses.show(measured=([0, 3], [0, 3 * K_A / K_B]))
+        self._curves.show(measured=(PHASES, orbital_velocity(PHASES, -K_B)))
         super().__init__(
             stack(self._masses, self._curves),
             mass_a=slider("The giant's mass (suns)", 1.0, 0.2, 3, 0.02, digits=2),
@@ -96,9 +97,9 @@ class MassExplorer(Explorer):
         mass_b = float(np.interp(mass_a, *allowed))
         self._ratio, shape = mass_b / mass_a, orbital_velocity(PHASES, 1)
         self._masses.show(allowed=tuple(allowed), here=([mass_a], [mass_b]))
-        self._masses.show(measured=([0, 3], [0, 3 * K_A / K_B]) if measured else HIDDEN)
         self._curves.show(a=(PHASES, K_A * shape), b=(PHASES, -K_A / self._ratio * shape))
-        self._curves.show(measured=(PHASES, -K_B * shape) if measured else HIDDEN)
+        for chart in (self._masses, self._curves):
+            chart.reveal(measured, "measured")
         self.readings = {"mass_b": mass_b, "k_b": K_A / self._ratio, "mass_function": least}
         return (
             f"A giant of {mass_a:.2f} solar masses needs a companion of {mass_b:.2f}. Then q = {self._ratio:.1f}, and "

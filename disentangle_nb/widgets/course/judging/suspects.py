@@ -1,21 +1,24 @@
 """What the explorers of impostors share: three trailed spectra, and a fit with and without the rival explanations."""
 
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
+from ....core.types import Array
 from ....observations import Observations
-from ....pipeline import disentangle, prepare
-from ....plots.chart import stack
+from ....pipeline import disentangle, prepare, templates
+from ....plots.chart import ACCENT, beside, stack
 from ....plots.trail import Trail, flux_rows, lined_up
 from ....records.prepared import Prepared
 from ....result import Result
-from ....stars import Truth
+from ....stars import Star, Truth
 from ...base.explorer import STALE, Explorer
 from ...base.verdicts import verdict_text
 
-FIT = "Fit both ways"
+REACH = 170.0  # km/s on each side of the star, in the picture of all lines as one
+FIT = "Fit with and without rivals"
 SHADE = 4.0  # times the noise, which is drawn black or white
 
 
@@ -37,9 +40,15 @@ class Suspects(Explorer):
         self._left = Trail("Epoch", height=190, title=" ", **shared)
         for trail in (self._changes, self._left):
             trail.shade(-SHADE, SHADE)
+        narrow: dict[str, Any] = {"width": 165, "sizing_mode": "fixed", "min_border_left": 20, "tools": ""}
+        self._one_line = Trail("", x="km/s from the star", key=None, height=295, title="All lines as one", **narrow)
+        self._one_line.layer("edges", "vspan", {"x": "at"}, line_color=ACCENT, line_width=2)
+        self._one_line.key("its edges", ACCENT, width=2).name_ticks("x", {-100: "−100", 0: "0", 100: "100"})
+        self._one_line.frame(x=(-REACH, REACH))
         self._load, self._fits = lru_cache(maxsize=32)(self._loaded), lru_cache(maxsize=10)(self._both_fits)
         self._fitted: tuple[Any, ...] | None = None
-        super().__init__(stack(self._data, self._changes, self._left), **controls)
+        super().__init__(beside(stack(self._data, self._changes, self._left), self._one_line), **controls)
+        self._extras["one line"] = self._one_line.figure
         self._button(FIT, self._fit, slow=True)
 
     def _simulate(self, *settings: Any) -> tuple[Observations, Truth]:
@@ -68,6 +77,18 @@ class Suspects(Explorer):
     def _forget(self) -> None:
         self._fitted = None
 
+    def _show_one_line(self, prepared: Prepared, changes: Array, star: Star) -> None:
+        """Add up the changes around every line, each weighted by its depth. That is a cross-correlation."""
+        depths, reach = -templates(prepared, [replace(star, vsini=0)])[0], prepared.reach(REACH)
+        depths -= depths.mean()
+        shifts = np.arange(-reach, reach + 1)
+        summed = np.nan_to_num(changes) @ np.transpose([np.roll(depths, by) for by in shifts]) / np.linalg.norm(depths)
+        velocities, edge = prepared.grid.velocity(shifts), star.vsini + prepared.resolution_element / 2
+        self._one_line.show_rows(velocities, summed)
+        self._one_line.shade(-(strongest := max(np.abs(summed).max(), 2 * SHADE)), strongest)
+        self._one_line.show(edges=([-edge, edge],))
+        self.readings |= {"one_line": summed, "inside": np.abs(velocities) < edge}
+
     def _draw(self) -> str:
         settings = tuple(self.state.values())
         _, truth, prepared = self._load(*settings)
@@ -80,6 +101,7 @@ class Suspects(Explorer):
         self._data.frame(x=(low, high))
         self._changes.show_rows(prepared.wavelength, changes)
         self.readings = {"changes": np.nanstd(changes[:, shown], axis=1), "truth": truth}
+        self._show_one_line(prepared, changes, truth.star_a)
         if self._fitted != settings:
             self._left.show_rows(prepared.wavelength, np.full_like(rows, SHADE))
             self._left.retitle("What the fit leaves will be drawn here")

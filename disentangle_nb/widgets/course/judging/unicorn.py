@@ -23,6 +23,7 @@ from ....plots.chart import (
     stack,
 )
 from ....plots.spectra import StarPanels, simulated_label
+from ....records.estimates import Estimate
 from ....result import Result
 from ....stars import Truth, degrade
 from ...base.controls import choice, log_slider, slider, steps
@@ -59,9 +60,9 @@ STEPS = [
         title="Would a survey have seen it?",
         question="Lower the resolution to 2,000, and press Fit blind. The companion swings by 10 km/s, and a "
         "resolution element is now 150 km/s. Which is lost, the companion or its mass ratio?",
-        answer="The mass ratio: its range may even be open at the top. The verdict is then “undetermined”, since SB2 "
-        "needs a measured swing. But the flag second_spectrum says that B is still seen. Seeing a star is easier than "
-        "measuring so small a swing.",
+        answer="The mass ratio. “Above 3” would mean that its range has no upper end. The two stars' lines never part, "
+        "so B's swing rests on their shapes alone, and the verdict is “undetermined”. But the flag second_spectrum "
+        "says that B is still seen. Seeing a star is easier than measuring so small a swing.",
         uses=["resolution", "Fit blind"],
         scene={"window": stand_ins.WINDOWS[stand_ins.DEGRADED], "resolution": 20000},
         moves={"resolution": 2000},
@@ -175,7 +176,7 @@ class UnicornExplorer(Explorer):
             chart.retitle(simulated_label(prepared, f"{name}: χ² = {each.chi2:,.0f}"))
         self._one.frame(x=(prepared.window[0], prepared.wavelength[:VIEW][-1]), y=(-0.15, 0.15))
         self._stars.show(prepared, pair.levelled(prepared.median_width), result.solve.shares[:2][order])
-        for chart, lowest in zip(self._stars.charts, (0.1, 0.55), strict=True):
+        for chart, lowest in zip(self._stars.charts, (0.1, 0.55 if system == "Unicorn" else 0.1), strict=True):
             chart.hold([lowest, 1.2], margin=0.05)
 
         known, stale = put_in or stand_ins.literature(system), settings != tuple(self.state.values())
@@ -188,13 +189,11 @@ class UnicornExplorer(Explorer):
         self._found.fade(stale, "a", "b")
         self.readings = {"residuals": np.std(stacked, axis=1), "gain": lone.chi2 - pair.chi2, "result": result}
         self.readings["pixels"] = np.count_nonzero(prepared.weights)
-        fitted = (
-            f"says {verdict_text(result)}; q is {result.mass_ratio}, where {known.mass_ratio:g} was "
-            f"{'put in' if put_in else 'published'}."
-        )
+        q = result.mass_ratio
         if swapped:
-            inverse = 1 / (result.mass_ratio.value or np.inf)
-            fitted += f" It took the companion, with its strong lines, for star A. Turned over, its q is {inverse:.1f}."
+            q = Estimate(*(end and 1 / end for end in (q.value, q.high, q.low)))
+        source = "put in" if put_in else "published"
+        fitted = f"says {verdict_text(result)}; q is {q}, where {known.mass_ratio:g} was {source}."
         outcome = f"{STALE}press Fit blind. The last fit {fitted}" if stale else f"The blind fit {fitted}"
         return f"The {system}, {label}. The top panels are lined up on the companion.\n{outcome}"
 
@@ -205,4 +204,10 @@ class UnicornExplorer(Explorer):
         if stand_ins.real_folder(system, self._spectra):
             source = f"obs, _ = {call('paper.spectra_of', repr(system), spectra=str(self._spectra))}"
             source += f"\nobs = dn.stars.degrade(obs, {resolution}, window={window})" * (resolution < stand_ins.NATIVE)
-        return f"from disentangle_nb import paper\n\n{source}\nresult = dn.disentangle(obs, window={window})"
+        return f"""
+from disentangle_nb import paper
+
+{source}
+result = dn.disentangle(obs, window={window})
+# Its star A is the one with the more prominent lines. If that is the companion, the explorer gives 1/q.
+"""

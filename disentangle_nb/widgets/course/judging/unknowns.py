@@ -36,8 +36,8 @@ ANSWERS = [
     "not all look alike.",
     "One unchanging star with a dark companion. The middle picture is only noise. The verdict is SB1, with a limit "
     "on the light that could hide.",
-    "A spotted star. The pattern stays inside the star's own broad lines, and shows only for the part of a turn in "
-    "which the spot faces us.",
+    "A spotted star. In the narrow picture, the pattern stays between the edges of the star's own broad line. It is "
+    "white for the part of a turn in which the spot faces us.",
 ]
 STEPS = [
     Step(title=f"Unknown {case}", question=QUESTION, answer=answer, uses=[FIT], scene={"case": case}, presses=[FIT])

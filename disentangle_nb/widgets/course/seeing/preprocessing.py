@@ -167,9 +167,10 @@ class PreprocessingExplorer(Explorer):
         self._pixels.show(new=(prepared.window, [new, new]))
         self._pixels.hold(np.nanmedian(recorded) * np.array([0.8, 1.2]), [new])
         self.readings = {"prepared": prepared, "recorded_pixels": recorded, "template": models[row]}
+        reach = f"{prepared.median_width:,} pixels, about {width / C * np.mean(prepared.window):.0f} Å"
         return (
-            f"The median spans {prepared.median_width:,} pixels, about {width / C * np.mean(prepared.window):.0f} Å. "
-            f"The deepest line reaches {prepared.flux[row].min():.2f}. {np.sum(prepared.weights[row] == 0):,} of "
+            f"The median spans {reach if prepared.median_width < prepared.grid.size else 'the whole spectrum'}. The "
+            f"deepest line reaches {prepared.flux[row].min():.2f}. {np.sum(prepared.weights[row] == 0):,} of "
             f"{prepared.grid.size:,} pixels have no weight."
         )
 

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from ....core.doppler import C
 from ....core.types import Array
-from ....plots.chart import ACCENT, DATA, WAVELENGTH, Chart, fixed, stack
-from ....plots.spectra import first_view, simulated_label
+from ....plots.chart import ACCENT, DATA, PAPER, STAR_A, STAR_B, WAVELENGTH, Chart, fixed, stack
+from ....plots.spectra import component, first_view, simulated_label
 from ....plots.trail import Trail, flux_rows, lined_up, mean_at_rest
 from ....records.record import Record
 from ....records.summary import MEANINGS
@@ -18,8 +19,9 @@ NOISY = 4.0  # an epoch with this many times the usual noise would only hide the
 
 SORT = Step(
     title="Put the epochs in order",
-    question="Each row is one spectrum, and dark marks are absorption lines. Pink pixels have no data. The rows come "
-    "in the order of the files. Sort them by star A's velocity. What shape will A's lines take?",
+    question="Each row is one spectrum, and dark marks are absorption lines. Pink pixels have no data. The blue dots "
+    "follow one line of star A. The rows come in the order of the files. Sort them by A's velocity. What shape will "
+    "A's lines take?",
     answer="They lean to the right, from most blueshifted at the bottom to most redshifted at the top. A line that "
     "leans the other way moves against A. One that stays upright does not move at all.",
     uses=["order"],
@@ -38,9 +40,9 @@ RIDE_A = Step(
 RIDE_B = Step(
     title="Ride along with star B",
     question="Now travel with B. Will the mean be a clean spectrum of B?",
-    answer="No. B's lines now stand upright, but they are faint: look between the dark ones in the top and bottom "
-    "rows. A's are still there, leaning further, and they dominate the mean. Averaging cannot remove the other star. "
-    "Disentangling solves for both at once, and so it can.",
+    answer="No. B's lines now stand upright, as the orange dots on one of them show, but they are faint. A's are still "
+    "there, leaning further, and they dominate the mean. Averaging cannot remove the other star. Disentangling solves "
+    "for both at once, and so it can.",
     uses=["frame"],
     scene={"order": "velocity", "frame": "a"},
     moves={"frame": "b"},
@@ -73,6 +75,9 @@ class TrailExplorer(Explorer):
         if hidden := weights.size - self._shown.size:
             title += f" Too noisy to show: {hidden} more."
         self._trail.retitle(simulated_label(prepared, title))
+        self._marked = _deepest_lines(result, start, end)
+        for star, colour in zip(self._marked, (STAR_A, STAR_B), strict=False):
+            self._trail.points(star, colour, f"one line of {star.upper()}, as fitted", size=7, line_color=PAPER)
         self._mean = Chart(WAVELENGTH, "Flux", height=180, follow=self._trail, y_range=fixed())
         self._mean.line("mean", DATA, "mean of the rows", width=1.5).ghost("mean", ACCENT, "before your move")
         frames = [("the observer", "observer"), ("star A", "a")]
@@ -99,6 +104,8 @@ class TrailExplorer(Explorer):
         order = self._shown[np.argsort(v_a[self._shown])] if self.state["order"] == "velocity" else self._shown
         rows, mean = lined_up(prepared, self._rows, velocities)[order], mean_at_rest(prepared, velocities)
         self._trail.show_rows(prepared.wavelength, rows)
+        for (star, at_rest), own in zip(self._marked.items(), (v_a, result.solve.v_b), strict=False):
+            self._trail.show(**{star: (at_rest * (1 + (own - velocities)[order] / C), np.arange(order.size))})
         self._mean.show(mean=(prepared.wavelength, mean))
         self.readings = {"v_a": v_a[order], "mean": mean}
         return (
@@ -113,3 +120,14 @@ prepared = result.prepared
 shifts = prepared.grid.shift({velocities[self.state["frame"]]})
 mean = 1 + core.coadd(prepared.flux, prepared.weights, shifts)
 """
+
+
+def _deepest_lines(result: Record, start: float, end: float) -> dict[str, float]:
+    """The wavelength at rest of each measured star's deepest line, in the middle of a view."""
+    fitted, prepared, margin = result.solve, result.prepared, (end - start) / 8
+    solution, lines = fitted.problem(prepared).solve(fitted.smoothing, ridge=fitted.ridge), {}
+    for index, star in enumerate("ab" if result.verdict == "SB2" else "a"):
+        wavelength, flux = component(prepared, solution, index)
+        inside = (wavelength > start + margin) & (wavelength < end - margin) & np.isfinite(flux)
+        lines[star] = float(wavelength[inside][flux[inside].argmin()]) if inside.any() else np.nan
+    return lines

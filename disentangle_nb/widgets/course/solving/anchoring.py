@@ -127,7 +127,7 @@ class AnchorExplorer(Explorer):
         self._stars.top.frame(x=view)
         self._stars.top.retitle(simulated_label(prepared, "Drag either spectrum sideways"))
         self._stars.show_dashed([(prepared.wavelength, 1 + model) for model in best.templates])
-        self._stars.hold()
+        self._stars.hold(0.45)
         logarithmic: dict[str, Any] = {"x_axis_type": "log", "y_axis_type": "log", "y_range": fixed()}
         self._misfit = Chart("Light ratio α", "Misfit to templates", height=170, **logarithmic)
         self._misfit.line("curve", MODEL, "for each α", width=2).points("here", ACCENT, "your α", size=11)
@@ -196,10 +196,12 @@ class AnchorExplorer(Explorer):
         systemic, chi2 = systemic_velocity(offset_a, offset_b, mass_ratio), self._fitted.solution.chi2
         matches = [np.corrcoef(pair)[0, 1] for pair in zip(spectra, models, strict=True)]
         self.readings = {"systemic_velocity": systemic, "matches": matches, "chi2": chi2, "truth": truth}
-        known = f" The truth is {truth.systemic_velocity:.0f} km/s, and α = {truth.light_ratio:.3f}." if truth else ""
+        true_velocity, true_ratio = (
+            (f" (truly {truth.systemic_velocity:.0f})", f" (truly {truth.light_ratio:.3f})") if truth else ("", "")
+        )
         return (
-            f"These shifts mean a systemic velocity of {systemic:z.0f} km/s.{known}\nThe fit to the observed spectra "
-            f"has χ² = {chi2:,.0f}, and no slider here can change that."
+            f"These shifts mean a systemic velocity of {systemic:z.0f} km/s{true_velocity}. Your α is {ratio:.3f}"
+            f"{true_ratio}.\nThe fit to the observed spectra has χ² = {chi2:,.0f}, and no slider here can change that."
         )
 
     def _program(self) -> str:

@@ -21,11 +21,24 @@ COLUMNS = list(study.SMOOTHINGS)
 STEPS = [
     Step(
         title="An easy binary",
-        question="Each row is one simulated binary, fitted blind under five choices of γ. Lighter is better. Tap "
-        "along the top row, a cool pair with a bright B. Does γ matter?",
-        answer="Hardly: q is within 10% at every γ. But look at the lower right. At γ = 5 most of the fitted Doppler "
-        "shifts are whole numbers of pixels, which no star has any reason to prefer. This is pixel locking.",
+        question="Each row is one simulated binary, fitted under five choices of γ. Each cell gives the typical error "
+        "in q, and lighter is better. Tap along the top row, a cool pair with a bright B. Does γ matter?",
+        answer="Hardly: q is within 10% at every γ. The lines of both stars are strong, and any reasonable fit "
+        "finds them.",
         uses=["smoothing"],
+        hides=["errors", "fractions"],
+        moves={"smoothing": "5"},
+    ),
+    Step(
+        title="Whole pixels",
+        question="Each fit finds a Doppler shift for each star at each epoch, such as 2.37 pixels. The bars count how "
+        "far the shifts of one column lie from a whole number. A star knows nothing of our pixels, so they should be "
+        "level. Raise γ to 5. Are they?",
+        answer="No: most shifts are now whole numbers. To shift by part of a pixel, the paper's recipe averages "
+        "neighbouring pixels, which blurs the model. A whole shift does not, so it fits the noise better, and the "
+        "search sticks there. This is pixel locking.",
+        uses=["smoothing"],
+        hides=["errors"],
         moves={"smoothing": "5"},
     ),
     Step(
@@ -33,15 +46,17 @@ STEPS = [
         question="The paper puts its limit near α = 0.1, where B has a tenth of A's light. Tap along that row. Would "
         "you have put the limit there, whichever γ you had tried?",
         answer="No. With little smoothing q is usually found. At γ = 5 it is 50% off, and in every draw alike, "
-        "because each locks on the same pixels. Draws that agree can all be wrong.",
+        "because each locks on the same pixels. Draws that agree can all be wrong. At γ = 50 fewer shifts lock, and q "
+        "is nearer again.",
         uses=["smoothing", REFIT],
+        hides=["errors"],
         scene={"regime": FAINT},
         moves={"smoothing": "5"},
     ),
     Step(
         title="Cure the locking",
-        question="A shift by part of a pixel blurs the model, and a shift by a whole pixel does not. Band-limited "
-        "shifts blur all alike. Switch them on. Which rows change?",
+        question="Band-limited shifts are another way to slide a spectrum, which blurs it alike for every shift. The "
+        "new plot has a dot for each draw, made both ways. Switch them on. Which rows change?",
         answer="The shifts spread out as chance would have them, and the faint B's q comes back. But the slow orbit, "
         "K = 50 km/s, now fails at every γ. Its few successes had depended on how the shifts were made.",
         uses=["band_limited"],
@@ -50,8 +65,8 @@ STEPS = [
     ),
     Step(
         title="What no γ can mend",
-        question="The paper says that twins fail, and so does a B with 1% of the light. Is there any γ, with either "
-        "kind of shift, that rescues them?",
+        question="The paper says that twins, two stars just alike, fail. So does a B with 1% of the light. Is there "
+        "any γ, with either kind of shift, that rescues them?",
         answer="None. Nothing in the data says which twin is which, and the faintest B is below the noise. These two "
         "claims hold whatever γ is chosen.",
         uses=["regime", "smoothing", "band_limited"],
@@ -88,6 +103,7 @@ class ClaimExplorer(Explorer):
             smoothing=choice("Smoothing γ", COLUMNS),
             band_limited=switch("Band-limited shifts", False),
         )
+        self._extras = {"errors": self._errors.figure, "fractions": self._fractions.figure}
         self._button(REFIT, self._refit, slow=True)
         self._open(STEPS)
 
@@ -119,17 +135,17 @@ class ClaimExplorer(Explorer):
 
         column = shown[shown["gamma"] == smoothing]
         self._fractions.show(bars=study.pixel_histogram([known[self._cells[index]] for index in column.index]))
-        self._fractions.retitle("Where the shifts of this column's fits end")
+        self._fractions.retitle("The shifts found in this column")
         fits, whole = column[column["regime"] == regime], column["whole_pixels"].mean()
         self.readings = {"medians": medians, "fits": fits, "whole_pixels": whole, "refitted": len(self._refitted)}
         if regime == study.TWINS:
-            outcome = f"A's velocities miss by {fits['error'].min():.0f} to {fits['error'].max():.0f} km/s rms in the"
+            low, high = fits["error"].min(), fits["error"].max()
+            status = f"A's velocities typically miss by {low:.0f} to {high:.0f} km/s in the {len(fits)} draws."
         else:
-            outcome = f"q is within {GOOD_Q:.0%} in {fits['q_found'].sum()} of the"
-        return (
-            f"{outcome} {len(fits)} draws. In this column {whole:.0%} of the shifts are whole pixels; by chance, "
-            f"{CHANCE:.0%}.\n{provenance(list(known.values()))}"
-        )
+            status = f"q is within {GOOD_Q:.0%} in {fits['q_found'].sum()} of the {len(fits)} draws."
+        if self._fractions.figure.visible:
+            status += f" In this column {whole:.0%} of the shifts are whole pixels; by chance, {CHANCE:.0%}."
+        return f"{status}\n{provenance(list(known.values()))}"
 
     def _program(self) -> str:
         cell = self._chosen()[0]

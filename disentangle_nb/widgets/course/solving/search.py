@@ -16,6 +16,7 @@ from ....pipeline import (
 from ....plots.chart import (
     ACCENT,
     DATA,
+    PAPER,
     STAR_A,
     STAR_B,
     TRUTH,
@@ -103,7 +104,7 @@ class SearchExplorer(Explorer):
         self._costs.name_ticks("x", {10**power: f"{10**power:,}" for power in range(6)})
         self._costs.figure.frame_align = False
         self._costs.rule("luck", dash="dashed").key("what luck would gain", TRUTH, line_dash="dashed")
-        self._costs.words("numbers", text_align="left", x_offset=4)
+        self._costs.words("numbers", text_align="left", x_offset=4, background_fill_color=PAPER, level="overlay")
         super().__init__(
             stack(self._left, self._track, self._costs),
             explanation=choice("Model", MODELS),

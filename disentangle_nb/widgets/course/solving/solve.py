@@ -26,6 +26,7 @@ STEPS = [
         answer="Both improve, and B has the larger error to lose. It gives only a third of the light, so the same "
         "noise is twice as large beside its lines as beside A's.",
         uses=["epochs"],
+        hides=["waves", "gauge"],
         scene={"epochs": 2},
         moves={"epochs": 10},
     ),
@@ -36,6 +37,7 @@ STEPS = [
         answer="Not at all. A constant looks the same at any Doppler shift, so A's gain cancels B's loss at every "
         "epoch. No solver can tell how the continuum is shared.",
         uses=["offset"],
+        hides=["waves"],
         moves={"offset": 0.1},
     ),
     Step(
@@ -99,6 +101,7 @@ class SolveExplorer(Explorer):
             ),
         )
         self._gauge = self._add_gauge("Rise in χ²", prepared.flux.size)
+        self._extras["waves"] = self._seen.figure
         self._formulas = Formulas(self.controls).add(self._seen, "here", x="length", y="interp(length, lengths, seen)")
         for chart, star, sign, share in zip(self._stars.charts, "ab", "+-", subject.shares, strict=False):
             self._formulas.add(chart, "flux", y=f"solved_{star}[i] + (wave * wave_{star}[i] {sign} offset) / {share}")

@@ -83,30 +83,32 @@ def steps(v_a: Array, mass_ratio: float) -> list[Step]:
             question="A's velocities are right now, but q is not. Watch the orange dots as you move it. Whose "
             "velocities does q change, and what does that do to the spectrum below?",
             answer="Only B's. At a wrong q its lines are smeared, while A's hardly suffer. χ² is least where B's "
-            "velocities are right. So q is measured from B's lines, and can only be as good as they are.",
+            f"velocities are right, at the true q of {mass_ratio:.2f}. So q is measured from B's lines, and can "
+            "only be as good as they are.",
             uses=["mass_ratio"],
             scene=true | {"mass_ratio": 2.0},
             moves={"mass_ratio": mass_ratio},
         ),
         Step(
             title="Move everything",
-            question="Add 25 km/s to every velocity of both stars. Will χ² notice?",
-            answer="Hardly. Both spectra slide the other way, and the model stays the same. The fit measures only "
-            "changes of velocity. The velocity of the binary as a whole needs a template, as notebook 7 shows.",
+            question="Add 75 km/s to every velocity of both stars. Will χ² notice?",
+            answer="Hardly. B's spectrum slides the other way, as does A's, and the model stays the same. The fit "
+            "measures only changes of velocity. The velocity of the binary as a whole needs a template, as "
+            "notebook 7 shows.",
             uses=["common"],
             scene=true,
-            moves={"common": 25},
+            moves={"common": 75},
         ),
         Step(
             title="A trap: whole pixels",
             question="Now the spectra are shifted as in the paper, by linear interpolation. A pixel is 50 km/s. Add "
-            "25 km/s to everything again. Does χ² still not care?",
+            "75 km/s to everything again. Does χ² still not care?",
             answer="Now it does, though nothing real has changed. Interpolating halfway between pixels blurs, and a "
             "whole-pixel shift does not, so whole pixels fit the noise better. A fit can lock onto them. "
             "Band-limited shifts blur every shift alike, which cures it.",
             uses=["common", "band_limited"],
             scene=true | {"band_limited": False},
-            moves={"common": 25},
+            moves={"common": 75},
         ),
         Step(
             title="Let the simplex search",
@@ -219,7 +221,6 @@ class VelocityExplorer(Explorer):
 
     def _forget(self) -> None:
         self._path, self._mapped, self._default = None, None, ""
-        self._curve.show(default=([np.nan], [np.nan]))  # so that the legend keeps its key
 
     def _run_simplex(self) -> None:
         (v_a, mass_ratio), count = self._point(), iter(range(MAX_STEPS + 1))
@@ -282,7 +283,7 @@ class VelocityExplorer(Explorer):
         self._curve.show(mine=(epochs, velocities[0]), b=(epochs, velocities[1]))
         self._b.show(flux=component(prepared, solution.levelled(prepared.median_width), 1, subject.shares[1]))
         self._b.show(truth=subject.true_spectra[1] if truth else None)
-        self._b.frame(x=first_view(prepared, 250))
+        self._b.frame(x=first_view(prepared, 90))
         self._b.hold([0.6, 1.15])
         self._b.retitle(simulated_label(prepared, f"Star B at rest, and the residual of epoch {row}"))
         self._book.fill(self._residual, "residual", prepared.wavelength, flux_rows(prepared) - 1 - solution.model)
@@ -290,7 +291,10 @@ class VelocityExplorer(Explorer):
         self._residual.hold(np.array([-5, 5]) / np.median(prepared.weights[prepared.weights > 0]) ** 0.5)
         self.readings = {"rise": rise, "errors": subject.errors(solution), "misses": v_a - subject.velocities[0]}
         status = f"χ² = {chi2:,.0f} for {np.count_nonzero(prepared.weights):,} pixels."
-        status += (f" The true q is {truth.mass_ratio:.3f}." if truth else "") + self._default
+        if truth and (self._default or self._path is not None):  # not before, or it would answer the guide's question
+            status += f" The true q is {truth.mass_ratio:.3f}."
+        status += self._default
+        self._curve.reveal(bool(self._default), "default")
         if self._draw_map(v_a, mass_ratio):
             status += f"\n{STALE}the map was made around other velocities. Press Map χ²."
         return status
