@@ -308,11 +308,15 @@ class Chart:
         self.renderers[name] = self.figure.quad(
             *EDGES, source=self.sources[name], fill_color=fill, line_color=fill, line_width=0.5
         )
-        bar = ColorBar(color_mapper=self.colors, title=legend, width=9, padding=3, title_text_font_style="normal")
-        bar.update(title_text_font_size=TEXT, major_label_text_font_size="10px")
-        self.figure.add_layout(bar, "right")
+        self._add_color_bar(legend)
         self.figure.grid.visible = False
         return self
+
+    def _add_color_bar(self, title: str) -> None:
+        bar = ColorBar(color_mapper=self.colors, title=title, width=9, padding=3, title_text_font_style="normal")
+        bar.update(title_text_font_size=TEXT, major_label_text_font_size="10px")
+        bar.background_fill_alpha = 0  # or it covers the edge of the frame
+        self.figure.add_layout(bar, "right")
 
     def name_ticks(self, axis: str, labels: dict[float, str]) -> "Chart":
         """Put these labels, and no others, on an axis.

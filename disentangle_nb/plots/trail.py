@@ -3,14 +3,14 @@
 from typing import Any
 
 import numpy as np
-from bokeh.models import ColorBar, LinearColorMapper
+from bokeh.models import LinearColorMapper
 from bokeh.palettes import Greys256
 
 from ..core import coadd
 from ..core.types import Array
 from ..records.prepared import Prepared
 from ..records.record import Record
-from .chart import TEXT, WAVELENGTH, Chart, fixed
+from .chart import WAVELENGTH, Chart, fixed
 from .sources import refill
 from .spectra import simulated_label
 
@@ -42,9 +42,7 @@ class Trail(Chart):
         columns = {name: name for name in ("image", "x", "y", "dw", "dh")}
         self.layer("trail", "image", columns, color_mapper=self.colors)
         if key:
-            bar = ColorBar(color_mapper=self.colors, title=key, width=9, padding=3, title_text_font_style="normal")
-            bar.update(title_text_font_size=TEXT, major_label_text_font_size="10px")
-            self.figure.add_layout(bar, "right")
+            self._add_color_bar(key)
 
     def show_rows(self, wavelength: Array, rows: Array, *, y: tuple[float, float] | None = None) -> None:
         """Draw spectra from the bottom up.

@@ -2,6 +2,7 @@
 
 const radians = (degrees) => (degrees * Math.PI) / 180;
 const mod = (value, period) => value - period * Math.floor(value / period);
+const clip = (value, low, high) => Math.min(Math.max(value, low), high);
 
 // As numpy's.
 function interp(x, xs, ys) {
@@ -28,7 +29,8 @@ function orbit(phase, eccentricity, omega) {
   return { x: distance * Math.cos(angle), y: distance * Math.sin(angle), velocity };
 }
 
-const FUNCTIONS = { radians, mod, interp, orbit, sin: Math.sin, cos: Math.cos, floor: Math.floor, max: Math.max };
+const { sin, cos, floor, max } = Math;
+const FUNCTIONS = { radians, mod, clip, interp, orbit, sin, cos, floor, max };
 
 const columnsOf = (source) => Object.fromEntries(source.columns().map((name) => [name, source.get(name)]));
 

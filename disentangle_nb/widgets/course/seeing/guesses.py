@@ -1,17 +1,19 @@
 """First guesses at the velocities."""
 
 from functools import lru_cache
+from itertools import product
 
 import numpy as np
 
+from ....core import cross_correlate, peak
 from ....core.types import Array
 from ....observations import Observations
-from ....pipeline import Guess, guess, guess_by_tiravel, template_grid
+from ....pipeline import Guess, guess, guess_by_tiravel, template_grid, templates
 from ....plots.chart import ACCENT, MODEL, STAR_A, STAR_B, VELOCITY, Chart, beside, cells, fixed, snug, stack
 from ....plots.spectra import epoch_label
 from ....stars import Star
 from ...base.controls import choice, slider, steps
-from ...base.direct import FlipBook
+from ...base.direct import Formulas
 from ...base.explorer import Explorer
 from ...base.guide import Step
 from ..subject import Subject, Window
@@ -78,7 +80,7 @@ class GuessExplorer(Explorer):
 
     def __init__(self, observations: Observations | None = None, *, window: Window = None) -> None:
         self._own = None if observations is None else Subject(observations, window)
-        self._compute = lru_cache(maxsize=8)(self._computed)
+        self._compute, self._tabulate = lru_cache(maxsize=8)(self._computed), lru_cache(maxsize=1)(self._tabulated)
         self._map = Chart(
             "Temperature (1000 K)", "log g", height=230, title="Height of the peak. Tap a template.", **snug()
         ).heat_map("heights", "")
@@ -123,14 +125,27 @@ class GuessExplorer(Explorer):
             logg=steps("Its surface gravity, log g", 4.5, LOGGS),
             vsini=choice("Its v sin i (km/s)", SPINS),
         )
-        layers = [(self._peak, name) for name in ("template", "tiravel", "found", "true_a", "true_b")]
-        self._book = FlipBook(self.controls["epoch"], *layers)
-        self._view.links = self._book.links
+        self._formulas = self._for_the_browser(count)
+        self._view.links = self._formulas.links
         self._button("Best template", self._choose_best)
         if self._own:
             with self._quiet():
                 self._choose_best()
         self._open(() if self._own else STEPS)
+
+    def _for_the_browser(self, epochs: int) -> Formulas:
+        """What `_draw` picks out of the tables that it hands over, for any template and epoch."""
+        cell, edge = f"(teff * {len(LOGGS)} + logg)", "Infinity" if self._own else ERROR_RANGE
+        row, formulas = f"({cell} * {epochs} + epoch)", Formulas(self.controls)
+        formulas.add(self._map, "chosen", x="teff", y=f"loggs[{cell}]")
+        formulas.add(self._peak, "template", y=f"correlations[{row} * x.length + i]")
+        formulas.add(self._peak, "tiravel", x=f"lags[i] + offsets[{cell}]", y="relative[epoch * x.length + i]")
+        formulas.add(self._peak, "found", at=f"found[{row}]")
+        for name in ("true_a", "true_b"):
+            formulas.add(self._peak, name, at=f"{name}[epoch]")
+        for name, miss in (("template", f"found[{cell} * {epochs} + i]"), ("tiravel", f"tiravel[i] + offsets[{cell}]")):
+            formulas.add(self._errors, name, y=f"clip({miss} - {0 if self._own else 'true_a[i]'}, -{edge}, {edge})")
+        return formulas
 
     def _computed(self, resolution: int | None, light_ratio: float | None) -> tuple[Subject, Guess, Guess]:
         reach = PIXELS / (6 * (resolution or 1))
@@ -155,16 +170,28 @@ class GuessExplorer(Explorer):
             self._put(teff=best.teff, logg=best.logg, vsini=round(best.vsini))
 
     def _star(self) -> Star:
-        """The chosen template, or the nearest in log g where the library has none."""
-        teff, logg, vsini = self._settings(["teff", "logg", "vsini"])
-        return min(
-            (star for star in self._current()[1].heights if (star.teff, star.vsini) == (teff, vsini)),
-            key=lambda star: abs(star.logg - logg),
-        )
+        return self._nearest(*self._settings(["teff", "logg", "vsini"]))
+
+    def _nearest(self, teff: float, logg: float, vsini: float) -> Star:
+        """A cell's template, or the nearest in log g where the library has none."""
+        alike = (star for star in self._current()[1].heights if (star.teff, star.vsini) == (teff, vsini))
+        return min(alike, key=lambda star: abs(star.logg - logg))
+
+    def _tabulated(self, subject: Subject, vsini: float) -> None:
+        """Give the formulas every template's correlation, as `guess` works it out for one."""
+        stars = [self._nearest(teff, logg, vsini) for teff, logg in product(TEFFS, LOGGS)]
+        prepared, (_, every, relative) = subject.prepared, self._current()
+        rows, reach = templates(prepared, stars), every.lags.size // 2
+        correlations = cross_correlate(prepared.flux, rows[:, None], reach)
+        found = prepared.grid.velocity(peak(correlations)[0])
+        self._formulas.give(correlations=correlations, found=found, loggs=[LOGGS.index(star.logg) for star in stars])
+        self._formulas.give(lags=relative.lags, relative=relative.correlation, tiravel=relative.v_a)
+        self._formulas.give(offsets=np.median(found - relative.v_a, axis=1))
 
     def _draw(self) -> str:
         (subject, every, relative), star, row = self._current(), self._star(), self.state["epoch"]
         mine, truth = guess(subject.prepared, stars=[star]), subject.truth
+        self._tabulate(subject, star.vsini)
         heights = [[every.heights.get(Star(teff, logg, vsini=star.vsini), np.nan) for teff in TEFFS] for logg in LOGGS]
         self._map.show(
             heights=cells(range(len(TEFFS)), range(len(LOGGS)), heights),
@@ -176,12 +203,12 @@ class GuessExplorer(Explorer):
         edge = ERROR_RANGE if truth else np.inf
         self._errors.show(**{name: (epochs, miss.clip(-edge, edge)) for name, miss in misses.items()})
         self.readings = {**misses, "height": mine.correlation[row].max(), "best": every.star}
-        self._book.fill(self._peak, "template", mine.lags, mine.correlation)
-        self._book.fill(self._peak, "tiravel", relative.lags + offset, relative.correlation)
-        self._book.fill(self._peak, "found", mine.v_a[:, None])
-        self._book.fill(self._peak, "true_a", truth.v_a[:, None] if truth else [])
-        self._book.fill(self._peak, "true_b", truth.v_b[:, None] if truth and truth.light_ratio else [])
-        self._book.turn()
+        unknown = np.full(epochs.size, np.nan)
+        true_a, true_b = truth.v_a if truth else unknown, truth.v_b if truth and truth.light_ratio else unknown
+        self._formulas.give(true_a=true_a, true_b=true_b)
+        self._peak.show(template=(mine.lags, mine.correlation[row]), found=(mine.v_a[[row]],))
+        self._peak.show(tiravel=(relative.lags + offset, relative.correlation[row]))
+        self._peak.show(true_a=(true_a[[row]],), true_b=(true_b[[row]],))
         self._peak.retitle(epoch_label(subject.prepared, row))
         miss = f", which is {mine.v_a[row] - truth.v_a[row]:+.1f} km/s from A's true velocity" if truth else ""
         status = f"The template of {star} peaks at {mine.v_a[row]:.1f} km/s{miss}.\nThe best of all is {every.star}."
