@@ -17,7 +17,19 @@ NOTEBOOKS = Path(__file__).parents[1] / "notebooks"
 STILL = re.compile(r"!\[Still picture[^]]*\]\((stills/\w+\.png)\)")
 COLOURS = 48
 # A still shows the answer to its guide's first step, or to the step of this index.
-STEPS = {"01_1": 3, "06_2": 1, "07_1": 2, "08_1": 2, "09_1": 2, "13_1": 1, "13_3": 1, "13_5": 1, "14_1": 2}
+STEPS = {
+    "01_1": 3,
+    "04_2": 2,
+    "05_2": 1,
+    "06_2": 1,
+    "07_1": 2,
+    "08_1": 2,
+    "09_1": 2,
+    "13_1": 1,
+    "13_3": 1,
+    "13_5": 1,
+    "14_1": 2,
+}
 
 
 def picture(page: Any, explorer: Any, step: int) -> Image.Image:

@@ -106,9 +106,7 @@ class LimitExplorer(Injecting):
             height=210,
             x_range=fixed(),
         )
-        self._lines.band("noise", DATA, 0.3, "noise of all epochs together").line(
-            "lines", STAR_B, "the companion's lines"
-        )
+        self._lines.band("noise", DATA, 0.3, "noise, all epochs").line("lines", STAR_B, "the companion's lines")
         self._lines.ghost("lines", STAR_B, "before your move").hold([-0.05, 0.02]).frame(x=first_view(result.prepared))
         super().__init__(
             stack(self._map, self._lines),

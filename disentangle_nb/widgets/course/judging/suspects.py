@@ -34,9 +34,7 @@ class Suspects(Explorer):
     def __init__(self, **controls: Any) -> None:
         self._data = Trail("Epoch", x=None, height=145, title="The epochs, as observed (simulated)")
         shared: dict[str, Any] = {"follow": self._data, "key": "In noise units"}
-        self._changes = Trail(
-            "Epoch", x=None, height=150, title="Lined up on the main star, with the mean spectrum taken away", **shared
-        )
+        self._changes = Trail("Epoch", x=None, height=150, title="Lined up on the star, less its mean", **shared)
         self._left = Trail("Epoch", height=190, title=" ", **shared)
         for trail in (self._changes, self._left):
             trail.shade(-SHADE, SHADE)
