@@ -101,6 +101,18 @@ def third_star(s: Scene, light: Array) -> Array:
     return 0.85 * light + 0.15 * s.seen(dn.Star(4500, vsini=5), 0 * s.v_a + s.v_a.mean())
 
 
+def interstellar(s: Scene, light: Array) -> Array:
+    """Four diffuse bands, as behind a magnitude of reddening."""
+    cloud, bands = 0 * s.v_a + s.rng.normal(0, 15), [(6196.0, 0.08, 17), (6203.1, 0.06, 30), (6283.8, 0.2, 90)]
+    return light * (1 - sum(depth * s.peaks(at, cloud, sigma) for at, depth, sigma in [*bands, (6613.6, 0.17, 24)]))
+
+
+def veiling(s: Scene, light: Array) -> Array:
+    """A flickering disc gives 50-85% of the light."""
+    disc = s.rng.uniform(1.2, 4) * s.nightly(0.8, 1.3)
+    return (light + disc) / (1 + disc)
+
+
 # The fit has no model of those that follow.
 
 
@@ -131,7 +143,7 @@ def wind(s: Scene, light: Array) -> Array:
 NUISANCES: dict[str, Callable[[Scene, Array], Array]] = {
     function.__name__: function
     for function in (
-        *(spots, heating, moonlight, water, flares, nebula, ripples, spectrographs, third_star),
+        *(spots, heating, moonlight, water, flares, nebula, ripples, spectrographs, third_star, interstellar, veiling),
         *(dispersion_errors, ghosts, neighbour, wind),
     )
 }

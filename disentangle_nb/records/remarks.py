@@ -13,6 +13,8 @@ class Flag(StrEnum):
     CHANGING_FOCUS = auto()
     MOONLIGHT = auto()
     TELLURIC = auto()
+    INTERSTELLAR = auto()
+    VEILED = auto()
     THIRD_STAR = auto()
     RIPPLES = auto()
     UNPHYSICAL_COMPANION = auto()

@@ -7,8 +7,8 @@ import numpy as np
 
 from ...core.types import Array, InputError
 from ...runtime import show_stage
-from . import contest
-from .effects import Explanation, full_cost
+from . import calibration, contest
+from .effects import Explanation, full_cost, interstellar
 from .effects.emission import Emission
 from .model.component import MISMATCH
 from .model.fit import ModelFit, cheapest
@@ -88,6 +88,8 @@ class Candidates:
 def fit_candidates(target: Target) -> Candidates:
     """Find one star, then two, give each whatever else the data call for, and fit the simpler rivals."""
     rivals = target.options.rivals
+    if rivals and interstellar.stands_out(target):
+        target = interstellar.with_gas_masked(target)
     show_stage("Finding the first star")
     pixels, unchanging = find_one_star(target, Emission().first_look(target) if rivals else target.quoted)
     first = Explanation(pixels, unchanging)
@@ -100,8 +102,11 @@ def fit_candidates(target: Target) -> Candidates:
     single, pair = first.fit, find_two_stars(target, first.pixels, first.fit)
     if target.options.third is not None:
         single, pair = contest.with_third(target, single, pair, target.options.third)
+    pair = contest.with_sides_untangled(target, single, pair)
     single = pair.pixels.fill(single)
     if rivals:
+        if contest.leaves_gas(target, single, pair):
+            return fit_candidates(interstellar.with_gas_masked(target))
         single, pair = contest.as_triple(target, single, pair)
         # Epochs from two spectrographs would set off every effect, so the search starts again once they are known.
         if mixed := contest.with_fitted_resolutions(target, pair):
@@ -126,6 +131,10 @@ def _with_simpler_rivals(target: Target, unchanging: ModelFit, single: ModelFit,
     if np.ptp(double.model.separations) < IN_STEP * width and (not decisive or contest.nothing_moves(target, single)):
         both = replace(single.model.with_stars(*free.stars), inverse_q=-1.0, shared_error=free.shared_error)
         one_star_cost = min(one_star_cost, _cost_in_step(polish(pixels, single.of(both), rounds=3), double))
+        # Two templates side by side can likewise mend the lines' shape.
+        if np.abs(double.model.separations).mean() < width and one_star_cost - double.cost > calibration.DETECTED:
+            mended = polish(pixels, single.of(_side_by_side(both, double.model)), rounds=3)
+            one_star_cost = min(one_star_cost, _cost_in_step(mended, double))
 
     moving = contest.plainly_two(target, single, pair, least_gain=CLEAR if double.model.has_templates else DECISIVE)
     still = _standing(pixels, single, double.of(free), decisive=decisive, rough=moving)
@@ -158,6 +167,13 @@ def _gain_from_own_continua(target: Target, pixels: Pixels, single: ModelFit, do
 
     own = gain(single)
     return max(own - gain(double), 0.0) if own else 0.0
+
+
+def _side_by_side(in_step: Model, pair: Model) -> Model:
+    """Two templates that move together, but lie as far apart as the ``pair`` does at its most typical epoch."""
+    epoch = np.argsort(np.abs(pair.separations))[pair.epochs // 2]
+    v_a = in_step.v_a - in_step.v_a[epoch] + pair.v_a[epoch]
+    return replace(in_step, v_a=v_a, offset_b=-float(pair.separations[epoch]))
 
 
 def _cost_in_step(mended: ModelFit, double: ModelFit) -> float:

@@ -11,7 +11,7 @@ import numpy as np
 from ...core.types import Array
 from ...preparing.window import WATER_BEGINS
 from ...runtime import show_stage
-from .effects import RIVALS, Explanation, explain, full_cost, give_effects
+from .effects import RIVALS, Explanation, explain, full_cost, give_effects, interstellar
 from .effects.focus import Focus
 from .effects.per_epoch import PerEpochEffect, leak
 from .effects.third import EARTH, NEEDED, ThirdSpectrum, third_as_b, third_light
@@ -21,9 +21,9 @@ from .search.moves import RIVAL, relocate_epochs, with_better_templates
 from .search.optimise import optimise, polish
 from .search.race import DECISIVE
 from .search.scans import STAR_LIKE_MISMATCH, matches_template
-from .search.stars import Pair, find_two_stars
-from .search.starts import first_star, second_stars, triples
-from .search.target import Target, line_width
+from .search.stars import Pair, find_two_stars, followed_from
+from .search.starts import broad_and_sharp, first_star, second_stars, triples
+from .search.target import Target, line_width, narrowest
 
 NEGLIGIBLE = 0.01  # share of a plain pair's gain below which an effect is not worth fitting
 PARTED = 1.0  # mean line widths by which two stars must part for no change in one star's lines to imitate them
@@ -31,6 +31,7 @@ STEADY = 0.05  # of a resolution element: wavelength calibrations wander by abou
 THIRD_STAR_GAIN = (200.0, DECISIVE)  # the range of the drop in cost that splitting a star in two must give
 THIRD_STAR_LIGHT = 0.05  # share of the light below which a third star cannot have passed for part of another
 MOVING = 0.2  # 1/q above which a second spectrum is not easily taken for one that stands still
+ONE_SIDED = 3  # epochs with parted lines, all the same way round, that raise doubt
 # A single star's own effects leave the noise alone: what is unexplained there may be the companion.
 OWN_EFFECTS = tuple(effect for effect in RIVALS if isinstance(effect, PerEpochEffect))
 
@@ -49,6 +50,25 @@ def behind_telluric_lines(target: Target, first: Explanation) -> Explanation:
         return first
     pixels, fit = target.remeasure(first.pixels, with_better_templates(target, fit))
     return Explanation(pixels, polish(pixels, fit, rounds=1))
+
+
+def with_sides_untangled(target: Target, single: ModelFit, pair: Pair) -> Pair:
+    """If the stars never change sides, each may be a blend of a broad star's epochs and a sharp one's."""
+    model = pair.best.model
+    sides = np.sign(model.separations[np.abs(model.separations) > narrowest(target.prepared, model)])
+    if sides.size < ONE_SIDED or np.ptp(sides) or not (target.templates and plainly_two(target, single, pair)):
+        return pair
+    return followed_from(target, pair, broad_and_sharp(target, pair.best))
+
+
+def leaves_gas(target: Target, single: ModelFit, pair: Pair) -> bool:
+    """Whether interstellar lines may have passed for the second star, or would pass for a third."""
+    both = pair.best.posterior
+    if pair.best.model.inverse_q >= MOVING:
+        return _gain(single, pair) > DECISIVE and interstellar.left_over(target, pair.pixels, both.model)
+    # Strong gas drags the single star along. Beside weak gas, the still spectrum takes part of A's broad lines.
+    only_a = (single.posterior.model, both.mixing.phases[0] * both.spectra[0])
+    return any(interstellar.left_over(target, pair.pixels, star) for star in only_a)
 
 
 def as_triple(target: Target, single: ModelFit, pair: Pair) -> tuple[ModelFit, Pair]:

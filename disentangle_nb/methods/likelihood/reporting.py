@@ -11,7 +11,7 @@ from ..assembly import to_record
 from ..findings import Findings
 from ..spectra import linear_step
 from .candidates import Candidates
-from .effects import EFFECTS, Explanation
+from .effects import EFFECTS, Explanation, interstellar
 from .effects.emission_lines import emission_table
 from .effects.third import third_light
 from .extensions import known_values, pieces
@@ -50,7 +50,8 @@ def _measure(refinement: Refinement) -> Findings:
         # The star that was fitted as a third one may be the companion itself.
         stars = replace(stars, verdict="undetermined", remarks=(*stars.remarks, advice.THIRD_OR_COMPANION))
     # A limit must not exclude something that the data show.
-    dark = stars.verdict == "SB1" and comparison.case is not Case.UNPHYSICAL
+    veiled = [] if comparison.case is Case.NO_LINES else advice.veiled(fit.model)
+    dark = stars.verdict == "SB1" and comparison.case is not Case.UNPHYSICAL and not veiled
     limits = companion_limits(comparison) if dark and stars.stars else None
     systemic = stars.systemic_velocity
     if refinement.orbit and not refinement.paired and systemic.value is None:
@@ -58,7 +59,9 @@ def _measure(refinement: Refinement) -> Findings:
     remarks = [
         *stars.remarks,
         *light.remarks,
+        *veiled,
         *(remark for effect in EFFECTS for remark in effect.remarks(target, final, stars.verdict)),
+        *interstellar.remarks(target),
         *pieces.remarks_of(target.prepared, refinement.other_pieces),
         *input_checks(target, final),
         *refinement.remarks,

@@ -18,6 +18,7 @@ UNEQUAL_SPIN = 3.0  # ratio of the two line widths
 FEW_EPOCHS = 4
 BOTH_SIDES = 7  # epochs at random phases, which fall on one side of a circular orbit only once in 64 times
 STANDING = 0.05  # 1/q below which a hint is said to stand still
+MOSTLY_STARS = 0.5  # share of the light that the lines must account for. Poor templates go down to about 0.6.
 
 NO_LINES = warning(
     Flag.NO_LINES,
@@ -115,6 +116,20 @@ def unphysical(reason: str | None) -> Remark:
         "no limit is set on one. Something else changes: look at result.residuals('one moving star'). More epochs, "
         "or another window, would tell.",
     )
+
+
+def veiled(model: Model) -> list[Remark]:
+    """For stars whose lines are so shallow that most of the light must come from something else."""
+    share = sum(part.amplitude for part in model.components if not part.template.is_blank)
+    if not model.has_templates or share > MOSTLY_STARS:
+        return []
+    text = (
+        f"The lines are only {share:.0%} as deep as the templates', so the rest of the light seems to have no lines. "
+        "It may be a disc, a white dwarf, a very hot or fast star, or sky that was not subtracted; or the star has "
+        "fewer metals than any template. No limit is set on a companion, and the labels are doubtful. A spectral "
+        "energy distribution, or a window with Balmer or helium lines, would tell."
+    )
+    return [warning(Flag.VEILED, text)]
 
 
 def regimes(target: Target, found: Findings, light_ratio: Estimate, limits: Limits | None) -> Iterator[Remark]:

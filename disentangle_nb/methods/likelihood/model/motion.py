@@ -40,6 +40,7 @@ class Motion:
     v_a: Array
     systemic: float = 0.0
     inverse_q: float = 1.0
+    offset_b: float = 0.0  # km/s added to B's velocities, where it is only a second template of star A
     shared_error: float = USUAL_SHARED_ERROR
     blocks: dict[str, Block] = field(default_factory=dict)
     times: Array | None = None
@@ -107,7 +108,7 @@ class Motion:
         """km/s, shaped (components, epochs)."""
         rows = [self.v_a]
         if self.is_double:
-            rows.append(self.centres - (self.v_a - self.centres) * self.inverse_q)
+            rows.append(self.centres - (self.v_a - self.centres) * self.inverse_q + self.offset_b)
         if self.third_path is not None:
             rows.append(self.third_path + self.blocks[THIRD].values)
         return np.clip(rows, -MAX_SPEED, MAX_SPEED)

@@ -21,9 +21,11 @@ class Ties:
     total_light: float  # ln of the summed amplitudes, about 0
     usual_metallicity: float  # steps, of star A about the usual one
     same_metallicity: float  # steps, between the stars
+    veiling: bool = False  # whether some of the light may come from something that has no lines
 
 
-SEARCHING = Ties(0.3, 2.0, 0.6)  # a poor template has the wrong line depths, and the stars were born together
+# A poor template has the wrong line depths, and the stars were born together.
+SEARCHING = Ties(0.3, 2.0, 0.6, veiling=True)
 MEASURING = Ties(0.03, 20.0, 3.0)  # the light must add up, and the metallicities are what is asked
 ONE_METALLICITY = replace(MEASURING, same_metallicity=0.05)
 
@@ -32,6 +34,7 @@ SAME_MISMATCH = 0.6  # ln, between the stars, whose templates come from one libr
 SHARED_ERROR_WIDTH = 0.7
 NEAR_SYSTEMIC = 300.0  # km/s, between the systemic velocity and A's mean
 SAME_LIGHT = 0.3  # ln α, between what an eclipse says and what the templates say
+VEILED = 2.0  # widths by which the light may fall short before the prior flattens. It ends one width further on.
 
 
 def linear_priors(model: "Model") -> tuple[Array, Array]:
@@ -68,7 +71,12 @@ def total_light(model: "Model") -> tuple[Array, Array]:
     light = np.array([0.0 if part.template.is_blank else part.amplitude for part in model.components])
     slopes = np.zeros((1, model.vector.size))
     slopes[0, model.index(0, AMPLITUDE) :: COUNT] = light / (light.sum() * model.ties.total_light)
-    return np.log([light.sum()]) / model.ties.total_light, slopes
+    residual = np.log([light.sum()]) / model.ties.total_light
+    if model.ties.veiling and residual < -VEILED:
+        # A disc may supply any share of the light. Otherwise a second star would gain merely by making up the sum.
+        beyond = np.tanh(residual + VEILED)
+        return beyond - VEILED, slopes * (1 - beyond**2)
+    return residual, slopes
 
 
 def outside_knowledge(model: "Model", matrix: Array, target: Array) -> tuple[Array, Array]:

@@ -73,6 +73,18 @@ def find_two_stars(target: Target, pixels: Pixels, single: ModelFit, more: Seque
     return Pair(pixels=pixels, best=prominent_first(target, pixels, polish(pixels, moved)), others=(*others, *swaps))
 
 
+def followed_from(target: Target, pair: Pair, starts: Sequence[Model]) -> Pair:
+    """``pair``, or the optimum that one of these ``starts`` leads to if that is clearly better."""
+    if not starts:
+        return pair
+    best = _followed(target, pair.pixels, [pair.best.of(start) for start in starts])[0]
+    if best.cost > pair.best.cost - RIVAL:
+        return pair
+    pixels, best = target.remeasure(pair.pixels, best)
+    best, swaps = relocate_epochs(target, pixels, polish(pixels, with_better_templates(target, best)), near_misses=True)
+    return Pair(pixels=pixels, best=prominent_first(target, pixels, polish(pixels, best)), others=tuple(swaps))
+
+
 def _followed(target: Target, pixels: Pixels, starts: list[ModelFit], known: Sequence[ModelFit] = ()) -> list[ModelFit]:
     """``known`` and the optima that ``starts`` lead to, through better templates and swapped epochs, by cost."""
     fits = list(known)

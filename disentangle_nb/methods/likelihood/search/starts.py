@@ -26,6 +26,8 @@ BLANK_STARTS = 6  # kept from the scan in q, where there are no templates
 BLANK_SHARE = 0.3  # of A's lines, that B's then start with
 LEAST_LIGHT = 0.9  # that a trial pair has in all
 BLEND_SPIN = 3.0  # factor by which a blend's v sin i is taken to exceed its stars'
+UNLIKE_SPIN = 2.0  # factor by which a broad star is started faster than a mixture of the two, and a sharp one slower
+BROAD_SHARE = 0.7  # of the light, at which broad lines show about as well as sharp ones
 MOVING_SHARE = 0.55  # of a blend that is taken to hide a still star
 LIGHTEST_BRIGHT = 3.0  # 1/q beyond which a companion is too light to be bright
 BLENDED_SHARES = (0.2, 0.4)  # of the light, for B in a pair whose lines never part
@@ -108,6 +110,16 @@ def _along_lines(target: Target, data: FourierData, pair: Model, inverse_q: Arra
     lines = surfaces.best_lines(inverse_q, centres, width / 8, LINES_PER_PAIR)
     starts = [replace(pair, v_a=v_a, inverse_q=slope, systemic=systemic) for slope, systemic, v_a in lines]
     return [start for start in starts if np.abs(start.velocities).max() < MAX_VELOCITY]
+
+
+def broad_and_sharp(target: Target, pair: ModelFit) -> list[Model]:
+    """A ``pair`` of like stars as two with unlike rotation, so that each epoch can tell which is which."""
+    (a, b), spin = pair.model.stars, max(star.vsini for star in pair.model.stars)
+    total = a.amplitude + b.amplitude
+    broad = a.with_values({VSINI: np.log(spin * UNLIKE_SPIN)}).with_amplitude(BROAD_SHARE * total)
+    sharp = b.with_values({VSINI: np.log(spin / UNLIKE_SPIN)}).with_amplitude((1 - BROAD_SHARE) * total)
+    starts = _along_lines(target, stars_only(pair), pair.model.with_stars(broad, sharp), None)
+    return [target.known.constrain(start) for start in starts]
 
 
 def triples(target: Target, single: ModelFit, pair: Model) -> list[Model]:

@@ -43,6 +43,7 @@ class Target:
     options: Options
     templates: bool
     fitted_resolutions: bool = False  # whether the epochs' resolutions come from an earlier fit
+    interstellar: tuple[str, ...] = ()  # the kinds of line that an earlier fit has had masked
 
     @cached_property
     def known(self) -> Known:

@@ -294,3 +294,33 @@ def test_without_templates_a_still_spectrum_is_not_said_to_be_no_star():
     assert (result.verdict, "standing_pattern" in result.flags) == ("undetermined", True)
     assert warned(result, "heavy companion")
     assert not warned(result, "resembles no star")
+
+
+def test_light_that_has_no_lines_is_no_second_spectrum_and_is_not_ruled_out():
+    setup = {"primary": dn.Star(4500, vsini=55), "resolution": 15000, "window": (5150, 5400), "k_a": 180}
+    observations = dn.simulate(light_ratio=0.0, epochs=7, snr=6, seed=1, **setup)[0]
+    result = dn.disentangle(altered(observations, lambda i, e: {"flux": e.flux + 14 * np.median(e.flux)}))
+    assert (result.verdict, result.flags, result.light_ratio_limit) == ("SB1", ("veiled",), None)
+    assert result.evidence["one moving star"] < 30
+
+
+def test_lines_of_an_odd_but_steady_shape_are_one_star():
+    setup = {"primary": dn.Star(4500, vsini=90), "resolution": 7000, "window": (5150, 5400), "k_a": 0}
+    observations, noise = dn.simulate(light_ratio=0.0, epochs=8, snr=1e4, seed=1, **setup)[0], np.random.default_rng(0)
+
+    def lopsided(index, epoch):
+        flux = 0.8 * epoch.flux + 0.2 * np.interp(epoch.wavelength * (1 - 100 / C), epoch.wavelength, epoch.flux)
+        return {"flux": flux + noise.normal(0, 90 * epoch.error), "error": 90 * epoch.error}
+
+    result = dn.disentangle(altered(observations, lopsided))
+    assert result.verdict == "constant"
+    assert not {"second_spectrum", "standing_pattern"} & set(result.flags)
+
+
+def test_a_mask_over_the_strongest_lines_does_not_mix_the_stars_up():
+    stars = {"primary": dn.Star(6000, vsini=50), "secondary": dn.Star(5000, vsini=20), "light_ratio": 0.3}
+    setup = {"window": (5750, 6000), "resolution": 10000, "k_a": 110, "mass_ratio": 0.8, "epochs": 7, "snr": 80}
+    observations, truth = dn.simulate(seed=1, **stars, **setup)
+    result = dn.disentangle(observations, mask=[(5887.9, 5892), (5893.9, 5898)])
+    np.testing.assert_allclose(result.epochs["v_a"], truth.v_a, atol=5)
+    assert result.flags == ("second_spectrum",)

@@ -20,6 +20,7 @@ from disentangle_nb.methods.likelihood.model.blocks import (
 from disentangle_nb.methods.likelihood.model.component import COUNT, PRIOR_CENTRE, Component, Template
 from disentangle_nb.methods.likelihood.model.fit import ModelFit
 from disentangle_nb.methods.likelihood.model.pixels import Pixels
+from disentangle_nb.methods.likelihood.model.priors import SEARCHING
 from disentangle_nb.methods.likelihood.model.system import Model
 from disentangle_nb.methods.likelihood.model.transformed import FourierData
 from disentangle_nb.methods.likelihood.search import scans
@@ -171,7 +172,8 @@ def test_correlating_at_a_few_lags_equals_the_whole_transform(monkeypatch, finer
 
 def test_a_fit_that_cannot_reach_its_goal_is_given_up():
     rng = np.random.default_rng(5)
-    start = toy_pixels(rng).against(toy_model(rng))
+    # The toy data are noise. A prior that lets the light vanish would make a plateau, on which any fit is given up.
+    start = toy_pixels(rng).against(toy_model(rng, ties=replace(SEARCHING, veiling=False)))
     best = optimise(start)
     assert best.cost < start.cost - 10
     assert optimise(start, goal=best.cost - 100 * (start.cost - best.cost)) is start
