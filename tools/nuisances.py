@@ -21,6 +21,7 @@ import disentangle_nb as dn
 from disentangle_nb import core, pipeline
 from disentangle_nb.core.doppler import C
 from disentangle_nb.core.types import Array
+from disentangle_nb.runtime import one_thread
 from disentangle_nb.stars.synthetic import BUNDLED
 from disentangle_nb.stars.templates import spectrograph
 
@@ -173,8 +174,9 @@ def judge(job: tuple[str, bool, int]) -> dict[str, Any]:
     """Right is SB1 for one star and SB2 for two. False is a companion invented, misweighed, or wrongly ruled out."""
     name, paired, _ = job
     observations, mass_ratio, ratio = observe(*job)
-    comparison = pipeline.compare(pipeline.search(pipeline.prepare(observations)))
-    result = pipeline.report(pipeline.refine(comparison))
+    with one_thread():
+        comparison = pipeline.compare(pipeline.search(pipeline.prepare(observations)))
+        result = pipeline.report(pipeline.refine(comparison))
     if not paired:
         false = result.verdict == "SB2"
         right = result.verdict == "SB1" or (name in ("third_star", "neighbour") and result.verdict == "undetermined")
