@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .types import Array
+from .types import Array, Medium
 
 C = 299_792.458  # km/s
 MAX_VELOCITY = 900.0  # km/s: no star is looked for beyond it
@@ -110,3 +110,8 @@ def air_to_vacuum(wavelength: ArrayLike) -> Array:
     """
     air = np.asarray(wavelength, dtype=float)
     return air * _refractive_index(air * _refractive_index(air))
+
+
+def as_air(wavelength: ArrayLike, medium: Medium | None) -> Array:
+    """Wavelengths of this ``medium`` as line lists give them: in air."""
+    return vacuum_to_air(wavelength) if medium == "vacuum" else np.asarray(wavelength)

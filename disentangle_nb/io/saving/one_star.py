@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import scipy
 
-from ...core import vacuum_to_air
+from ...core.doppler import as_air
 from ...core.types import Array, InputError
 from ...records.record import Record
 from .writing import write_whole
@@ -42,7 +42,7 @@ def save_spectrum(result: Record, star: str, path: str | PathLike[str], form: st
 
 def _in_air(result: Record, star: str) -> tuple[Array, Array, Array]:
     wavelength, flux, error = normalised_columns(result, star)
-    return vacuum_to_air(wavelength) if result.prepared.medium == "vacuum" else wavelength, flux, error
+    return as_air(wavelength, result.prepared.medium), flux, error
 
 
 def _evenly(wavelength: Array, flux: Array, error: Array) -> tuple[Array, Array, Array]:
@@ -85,7 +85,7 @@ def _gssp(result: Record, star: str) -> bytes:
     if np.isnan(flux).any():
         own = result.spectra["wavelength"].to_numpy()
         model = np.nan_to_num(result.spectra[f"{star}_model"].to_numpy(), nan=1.0)
-        in_air = vacuum_to_air(own) if result.prepared.medium == "vacuum" else own
+        in_air = as_air(own, result.prepared.medium)
         flux = np.where(np.isnan(flux), np.interp(wavelength, in_air, model), flux)
         warnings.warn(f"Star {star.upper()}'s spectrum has gaps, which the file fills with its model.", stacklevel=4)
     return "".join(f"{at:.5f} {value:.6f}\n" for at, value in zip(wavelength, flux, strict=True)).encode()

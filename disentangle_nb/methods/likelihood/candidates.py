@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.types import Array, InputError
 from ...runtime import show_stage
-from . import calibration, contest
+from . import contest
 from .effects import Explanation, full_cost, interstellar
 from .effects.emission import Emission
 from .model.component import MISMATCH
@@ -15,14 +15,14 @@ from .model.fit import ModelFit, cheapest
 from .model.motion import INVERSE_Q
 from .model.pixels import Pixels
 from .model.system import Model
+from .one_star import mended_cost
 from .search.moves import RIVAL, named_like, prominent_first
 from .search.optimise import optimise, polish
 from .search.race import CLEAR, DECISIVE, distinct
-from .search.scans import left_for, signal_width
+from .search.sides import unfolded
 from .search.stars import SAME_OPTIMUM, Pair, find_one_star, find_two_stars
-from .search.target import Target, line_width, narrowest
+from .search.target import Target, narrowest
 
-IN_STEP = 3.0  # line widths: a second star that strays less than this from A could be part of A's own lines
 NO_LIGHT = 1e-3  # amplitude of a star that is as good as absent
 FAINT_SHARE = 0.03  # of A's lines, with which a spectrum that stands still is started
 
@@ -102,7 +102,9 @@ def fit_candidates(target: Target) -> Candidates:
     single, pair = first.fit, find_two_stars(target, first.pixels, first.fit)
     if target.options.third is not None:
         single, pair = contest.with_third(target, single, pair, target.options.third)
-    pair = contest.with_sides_untangled(target, single, pair)
+    elif pair.best.model.has_third:
+        single, pair = contest.without_needless_third(target, unchanging, single, pair)
+    pair = unfolded(target, single, pair)
     single = pair.pixels.fill(single)
     if rivals:
         if contest.leaves_gas(target, single, pair):
@@ -120,27 +122,17 @@ def _with_simpler_rivals(target: Target, unchanging: ModelFit, single: ModelFit,
     pixels, double, others = pair.pixels, pair.best, list(pair.others)
     free, single = target.known.for_one_star(double.model), pixels.fill(single)
     decisive = single.cost - double.cost > DECISIVE
-    one_star_cost = full_cost(single)
     if not decisive:
         without_b = double.of(free.with_stars(free.stars[0]))
         without_b = polish(pixels, without_b, rounds=2, goal=double.cost + CLEAR)
         single = min(polish(pixels, single, rounds=2), without_b, key=full_cost)
-        one_star_cost = full_cost(single) - _gain_from_own_continua(target, pixels, single, double)
-    # A second template may only mend the first, as where a Balmer line is too weak. It then does as well in step.
-    width = max(line_width(target.prepared, free.stars[0].vsini), signal_width(double, 1))
-    if np.ptp(double.model.separations) < IN_STEP * width and (not decisive or contest.nothing_moves(target, single)):
-        both = replace(single.model.with_stars(*free.stars), inverse_q=-1.0, shared_error=free.shared_error)
-        one_star_cost = min(one_star_cost, _cost_in_step(polish(pixels, single.of(both), rounds=3), double))
-        # Two templates side by side can likewise mend the lines' shape.
-        if np.abs(double.model.separations).mean() < width and one_star_cost - double.cost > calibration.DETECTED:
-            mended = polish(pixels, single.of(_side_by_side(both, double.model)), rounds=3)
-            one_star_cost = min(one_star_cost, _cost_in_step(mended, double))
 
     moving = contest.plainly_two(target, single, pair, least_gain=CLEAR if double.model.has_templates else DECISIVE)
     still = _standing(pixels, single, double.of(free), decisive=decisive, rough=moving)
     if still.cost < double.cost + RIVAL:
         others.append(polish(pixels, still.of(target.known.constrain(still.model))))
     best, *others = distinct([double, *others], SAME_OPTIMUM * narrowest(target.prepared, double.model))
+    one_star_cost = mended_cost(target, pixels, single, best)
     best = prominent_first(target, pixels, best)
     return Candidates(
         target=target,
@@ -153,37 +145,6 @@ def _with_simpler_rivals(target: Target, unchanging: ModelFit, single: ModelFit,
         one_star_cost=one_star_cost - (full_cost(best) - best.cost),
         unchanging=unchanging if single.model.blocks else None,
     )
-
-
-def _gain_from_own_continua(target: Target, pixels: Pixels, single: ModelFit, double: ModelFit) -> float:
-    """What one star gains if the continua, which were corrected to suit two, are corrected to suit it.
-
-    Each further correction also draws the data toward a poor template, and any model gains by that. So only what the
-    single star gains beyond the pair counts.
-    """
-
-    def gain(fit: ModelFit) -> float:
-        return max(full_cost(fit) - full_cost(polish(target.with_continua_of(pixels, fit), fit, rounds=1)), 0.0)
-
-    own = gain(single)
-    return max(own - gain(double), 0.0) if own else 0.0
-
-
-def _side_by_side(in_step: Model, pair: Model) -> Model:
-    """Two templates that move together, but lie as far apart as the ``pair`` does at its most typical epoch."""
-    epoch = np.argsort(np.abs(pair.separations))[pair.epochs // 2]
-    v_a = in_step.v_a - in_step.v_a[epoch] + pair.v_a[epoch]
-    return replace(in_step, v_a=v_a, offset_b=-float(pair.separations[epoch]))
-
-
-def _cost_in_step(mended: ModelFit, double: ModelFit) -> float:
-    """The cost of one star built from two templates, to be set against that of ``double``.
-
-    The pair has no template to spare for mending A, so it could lose although B is there. It therefore keeps as its
-    gain whatever B's lines still explain once A has been mended.
-    """
-    lines_of_b = double.posterior.mixing.phases[1] * double.posterior.mean[1]
-    return max(full_cost(mended), full_cost(double) + left_for(mended, lines_of_b))
 
 
 def _at_rest(pixels: Pixels, single: ModelFit) -> ModelFit:

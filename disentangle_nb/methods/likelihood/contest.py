@@ -8,30 +8,32 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...core.doppler import MAX_VELOCITY
 from ...core.types import Array
 from ...preparing.window import WATER_BEGINS
 from ...runtime import show_stage
 from .effects import RIVALS, Explanation, explain, full_cost, give_effects, interstellar
 from .effects.focus import Focus
 from .effects.per_epoch import PerEpochEffect, leak
-from .effects.third import EARTH, NEEDED, ThirdSpectrum, third_as_b, third_light
+from .effects.third import EARTH, NEEDED, ThirdSpectrum, third_as_b, third_light, without_third
 from .effects.zero_points import ZeroPoints
 from .model.fit import ModelFit, cheapest
+from .model.system import Model
 from .search.moves import RIVAL, relocate_epochs, with_better_templates
 from .search.optimise import optimise, polish
 from .search.race import DECISIVE
 from .search.scans import STAR_LIKE_MISMATCH, matches_template
-from .search.stars import Pair, find_two_stars, followed_from
-from .search.starts import broad_and_sharp, first_star, second_stars, triples
-from .search.target import Target, line_width, narrowest
+from .search.stars import Pair, find_two_stars
+from .search.starts import first_star, second_stars, triples
+from .search.target import Target, line_width
 
 NEGLIGIBLE = 0.01  # share of a plain pair's gain below which an effect is not worth fitting
 PARTED = 1.0  # mean line widths by which two stars must part for no change in one star's lines to imitate them
 STEADY = 0.05  # of a resolution element: wavelength calibrations wander by about this much
 THIRD_STAR_GAIN = (200.0, DECISIVE)  # the range of the drop in cost that splitting a star in two must give
 THIRD_STAR_LIGHT = 0.05  # share of the light below which a third star cannot have passed for part of another
+LIGHTEST = 12.0  # 1/q beyond which a companion would be too small to shine
 MOVING = 0.2  # 1/q above which a second spectrum is not easily taken for one that stands still
-ONE_SIDED = 3  # epochs with parted lines, all the same way round, that raise doubt
 # A single star's own effects leave the noise alone: what is unexplained there may be the companion.
 OWN_EFFECTS = tuple(effect for effect in RIVALS if isinstance(effect, PerEpochEffect))
 
@@ -52,13 +54,13 @@ def behind_telluric_lines(target: Target, first: Explanation) -> Explanation:
     return Explanation(pixels, polish(pixels, fit, rounds=1))
 
 
-def with_sides_untangled(target: Target, single: ModelFit, pair: Pair) -> Pair:
-    """If the stars never change sides, each may be a blend of a broad star's epochs and a sharp one's."""
-    model = pair.best.model
-    sides = np.sign(model.separations[np.abs(model.separations) > narrowest(target.prepared, model)])
-    if sides.size < ONE_SIDED or np.ptp(sides) or not (target.templates and plainly_two(target, single, pair)):
-        return pair
-    return followed_from(target, pair, broad_and_sharp(target, pair.best))
+def without_needless_third(target: Target, unchanging: ModelFit, single: ModelFit, pair: Pair) -> tuple[ModelFit, Pair]:
+    """What one star took for telluric lines may have been its companion's. They are dropped if two stars need none."""
+    goal = pair.best.cost + NEEDED
+    plain = polish(pair.pixels, pair.best.of(without_third(pair.best.model)), rounds=2, goal=goal)
+    if plain.cost > goal or _gain(single, pair) < DECISIVE:
+        return single, pair
+    return unchanging, find_two_stars(target, pair.pixels, pair.pixels.fill(unchanging), [plain.model])
 
 
 def leaves_gas(target: Target, single: ModelFit, pair: Pair) -> bool:
@@ -154,13 +156,19 @@ def nothing_moves(target: Target, fit: ModelFit) -> bool:
     return bool(np.ptp(velocities, axis=1).max() < STEADY * target.prepared.resolution_element)
 
 
+def at_edge(model: Model) -> bool:
+    """Whether B has run off to where only noise would lead it."""
+    return bool(model.inverse_q > LIGHTEST or np.abs(model.velocities[1] - model.v_a.mean()).max() > MAX_VELOCITY)
+
+
 def plainly_two(target: Target, single: ModelFit, pair: Pair, *, least_gain: float = DECISIVE) -> bool:
-    """Whether the second star is strong, looks like a star, moves, and parts from the first."""
+    """Whether the second star is strong, looks like a star, moves as one can, and parts from the first."""
     model = pair.best.model
     width = np.mean([line_width(target.prepared, star.vsini) for star in model.stars])
     return bool(
         np.abs(model.separations).max() > PARTED * width
         and np.ptp(model.velocities[1]) > PARTED * width
+        and not at_edge(model)
         and (matches_template(pair.best, 1) or not model.has_templates)
         and _gain(single, pair) > least_gain
     )

@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from ....core import vacuum_to_air
-from ....core.doppler import C
+from ....core.doppler import C, as_air
 from ....core.types import Array
 from ....records.record import EMISSION_COLUMNS
 from ....records.remarks import Flag, Remark, warning
@@ -106,7 +105,7 @@ def _measure(target: Target, v_a: Array, excess: Array, good: Array, own: slice)
     profile = total / np.maximum(count, 1)
     core = np.maximum(profile - CORE * profile.max(), 0) + 1e-12
     wavelength = float(core @ grid.wavelength[own] / core.sum())
-    in_air = float(vacuum_to_air(wavelength)) if prepared.medium == "vacuum" else wavelength
+    in_air = float(as_air(wavelength, prepared.medium))
     nearest = min(NAMES, key=lambda known: abs(known - in_air))
     first, last = np.flatnonzero(target.quoted.weights.any(axis=0))[[0, -1]]
     is_end = bool((own.start == first or own.stop > last) and np.abs(profile).max() < END_ERROR)

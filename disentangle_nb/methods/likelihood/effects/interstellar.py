@@ -9,10 +9,9 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from ....core import vacuum_to_air
 from ....core.broadening import FWHM_PER_SIGMA
 from ....core.cleaning import MAD_TO_SIGMA
-from ....core.doppler import C
+from ....core.doppler import C, as_air
 from ....core.types import Array
 from ....records.prepared import Prepared
 from ....records.remarks import Flag, Remark, note
@@ -49,7 +48,7 @@ ALONE = 6.0  # times the deepest sharp line elsewhere, above which a line has no
 
 def left_over(target: Target, pixels: Pixels, stars: Array) -> bool:
     """Whether gas is the deepest thing that stands still, once the ``stars``, in Fourier space, are taken out."""
-    if target.interstellar or not _lines_in(target.prepared, STRONGEST):
+    if target.gas_masked or not _lines_in(target.prepared, STRONGEST):
         return False
     misses = target.quoted.flux - pixels.on_grid(stars)
     return _is_gas(target.prepared, _median_dips(target, misses))
@@ -58,7 +57,7 @@ def left_over(target: Target, pixels: Pixels, stars: Array) -> bool:
 def stands_out(target: Target) -> bool:
     """Whether gas has the only sharp lines that stand still. The search could then take it for the star."""
     prepared = target.prepared
-    if target.interstellar or not _lines_in(prepared, STRONGEST) or prepared.resolution_element > CLOUDS:
+    if target.gas_masked or not _lines_in(prepared, STRONGEST) or prepared.resolution_element > CLOUDS:
         return False
     flux, span = target.quoted.flux, int(4 * CLOUDS / prepared.grid.pixel_velocity) | 1
     dips = _median_dips(target, flux - np.array([scipy.ndimage.median_filter(row, span) for row in flux]))
@@ -68,40 +67,32 @@ def stands_out(target: Target) -> bool:
 
 def with_gas_masked(target: Target) -> Target:
     """The target without any of the interstellar lines."""
-    names = tuple(dict.fromkeys(line.name for line in _lines_in(target.whole, LINES)))
-    return replace(target, prepared=_masked(target.prepared), whole=_masked(target.whole), interstellar=names)
+    return replace(target, prepared=_masked(target.prepared), whole=_masked(target.whole), gas_masked=True)
 
 
 def remarks(target: Target) -> list[Remark]:
     """What was masked, if anything."""
-    if not target.interstellar:
+    if not target.gas_masked:
         return []
+    names = dict.fromkeys(line.name for line in _lines_in(target.whole, LINES))
     text = (
         "Absorption stands still where interstellar gas absorbs. That is no evidence of a star, so all the usual "
-        f"interstellar lines in the window were masked: {', '.join(target.interstellar)}."
+        f"interstellar lines in the window were masked: {', '.join(names)}."
     )
     return [note(text, Flag.INTERSTELLAR)]
 
 
-def _in_air(prepared: Prepared) -> Array:
-    return vacuum_to_air(prepared.wavelength) if prepared.medium == "vacuum" else prepared.wavelength
-
-
 def _lines_in(prepared: Prepared, lines: tuple[GasLine, ...]) -> list[GasLine]:
-    low, high = _in_air(prepared)[[0, -1]]
+    low, high = as_air(prepared.wavelength[[0, -1]], prepared.medium)
     return [line for line in lines if low < line.wavelength < high]
 
 
-def _around(prepared: Prepared, line: GasLine, widths: float) -> Array:
-    """True within so many FWHM of where a cloud could put the line."""
-    width = np.hypot(prepared.resolution_element, C * line.width / line.wavelength)
-    return C * np.abs(_in_air(prepared) / line.wavelength - 1) < CLOUDS + widths * width
-
-
 def _near_any(prepared: Prepared, lines: tuple[GasLine, ...], widths: float) -> Array:
-    near = np.zeros(prepared.grid.size, dtype=bool)
+    """True within so many FWHM of where a cloud could put one of the lines."""
+    in_air, near = as_air(prepared.wavelength, prepared.medium), np.zeros(prepared.grid.size, dtype=bool)
     for line in _lines_in(prepared, lines):
-        near |= _around(prepared, line, widths)
+        width = np.hypot(prepared.resolution_element, C * line.width / line.wavelength)
+        near |= C * np.abs(in_air / line.wavelength - 1) < CLOUDS + widths * width
     return near
 
 

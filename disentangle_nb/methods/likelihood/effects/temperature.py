@@ -40,10 +40,11 @@ class Temperature(PerEpochEffect):
         star = block.carriers[0]
         teff = final.fit.model.stars[star].template.star.teff
         change = np.round(teff * STEPS[0] * self.sizes(final.fit)[0], -1)
+        amount = f" (Teff by about {change:.0f} K rms)" if change else ""
         motion = " If it pulsates, its velocities are not those of an orbit." if verdict == "SB1" else ""
         text = (
-            f"Star {'AB'[star]}'s lines change in strength between epochs, as if its temperature or gravity did (Teff "
-            f"by about {change:.0f} K rms). That was fitted. Pulsation, heating by a companion, tides and large spots "
-            f"all do this, and a light curve would tell which.{motion}"
+            f"Star {'AB'[star]}'s lines change in strength between epochs, as if its temperature or gravity did"
+            f"{amount}. That was fitted. Pulsation, heating by a companion, tides and large spots all do this, and a "
+            f"light curve would tell which.{motion}"
         )
         return [warning(Flag.CHANGING_LINES, text)]

@@ -35,14 +35,19 @@ def third_light(fit: ModelFit) -> float:
     model = fit.model
     if not (model.has_third and matches_template(fit, len(model.stars))):
         return 0.0
-    return model.components[-1].amplitude / sum(p.amplitude for p in model.components if not p.template.is_blank)
+    return model.components[-1].amplitude / float(model.starlight.sum())
+
+
+def without_third(model: Model) -> Model:
+    """The stars of ``model`` alone."""
+    stars = replace(model, components=model.stars, third_path=None, fixed=model.fixed - {THIRD})
+    return stars.without_blocks(THIRD, THIRD_DEPTH)
 
 
 def third_as_b(model: Model) -> Model:
     """One star and a still third spectrum, as a pair whose star B is too heavy to move."""
-    blocks = {name: block for name, block in model.blocks.items() if name not in (THIRD, THIRD_DEPTH)}
     still = float(model.velocities[-1].mean())
-    return replace(model, blocks=blocks, third_path=None, fixed=model.fixed - {THIRD}, systemic=still, inverse_q=0.0)
+    return replace(without_third(model), components=model.components, systemic=still, inverse_q=0.0)
 
 
 class ThirdSpectrum(Effect):

@@ -120,7 +120,7 @@ def unphysical(reason: str | None) -> Remark:
 
 def veiled(model: Model) -> list[Remark]:
     """For stars whose lines are so shallow that most of the light must come from something else."""
-    share = sum(part.amplitude for part in model.components if not part.template.is_blank)
+    share = model.starlight.sum()
     if not model.has_templates or share > MOSTLY_STARS:
         return []
     text = (

@@ -8,12 +8,12 @@ from scipy.special import chdtri
 
 from .. import calibration
 from ..candidates import Candidates
-from ..contest import nothing_moves
+from ..contest import at_edge, nothing_moves
 from ..effects.per_epoch import leak
 from ..model.fit import ModelFit
 from ..search.scans import COMPANION_REACH, inverse_q_grid, matches_template
 from ..search.target import line_width
-from .physical import WITHIN_CHANGING_LINES, at_edge, failed_test, within_changing_lines
+from .physical import WITHIN_CHANGING_LINES, failed_test, within_changing_lines
 
 LINES = 12.0  # cost per epoch that lines must explain: noise alone gives about half, at each epoch's best velocity
 SPARE_EPOCHS = 3  # added to their number there, for the star's own parameters

@@ -103,6 +103,10 @@ class Pixels:
         """Data less model in units of each pixel's error; 0 where nothing was observed."""
         return self._root * (self.flux - self.on_grid(posterior.model))
 
+    def whitened_residual(self, posterior: Posterior) -> Array:
+        """`residual` with the noise's colour divided out, so that its squares add up to the fit's χ²."""
+        return restore(transform(self.residual(posterior)) / np.sqrt(self.colour), self.size)
+
     def _weigh(self, values: Array) -> Array:
         """The inverse of the noise covariance applied to pixels, and transformed."""
         return transform(self._root * restore(transform(self._root * values) * self._whitener, self.size))

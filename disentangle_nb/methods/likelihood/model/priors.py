@@ -68,7 +68,7 @@ def linear_priors(model: "Model") -> tuple[Array, Array]:
 
 def total_light(model: "Model") -> tuple[Array, Array]:
     """That the stars' shares of the light add up to about 1: the residual, and its derivatives by the vector."""
-    light = np.array([0.0 if part.template.is_blank else part.amplitude for part in model.components])
+    light = model.starlight
     slopes = np.zeros((1, model.vector.size))
     slopes[0, model.index(0, AMPLITUDE) :: COUNT] = light / (light.sum() * model.ties.total_light)
     residual = np.log([light.sum()]) / model.ties.total_light

@@ -51,6 +51,11 @@ class Model(Motion):
         return self.components[: 1 + self.is_double]
 
     @property
+    def starlight(self) -> Array:
+        """Each component's share of the light, and 0 for one that has no template to measure it by."""
+        return np.array([0.0 if part.template.is_blank else part.amplitude for part in self.components])
+
+    @property
     def level_ratio(self) -> float:
         """The light ratio that running medians see, over the true one. Crowded lines lower a star's median."""
         return self.components[1].template.level / self.components[0].template.level

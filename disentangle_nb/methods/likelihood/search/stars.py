@@ -50,13 +50,13 @@ def find_two_stars(target: Target, pixels: Pixels, single: ModelFit, more: Seque
     for steps, share in HEATS:
         fits = hopeful(distinct(raced(fits, single, steps, share), width), single, share)
     if len(fits) > 1 or single.cost - fits[0].cost < CLEAR:  # a lone, clear winner is followed below anyway
-        fits = _followed(target, pixels, fits[:FINALISTS])
+        fits = followed(target, pixels, fits[:FINALISTS])
 
     blended = np.abs(fits[0].model.separations).max() < narrowest(target.prepared, fits[0].model)
     if blended and target.templates and single.cost - fits[0].cost > RIVAL:
         # Scans cannot tell lines apart that never part, and the optima lie far along a flat valley.
         grid = [single.of(target.known.constrain(start)) for start in blended_pairs(single)]
-        fits = _followed(target, pixels, [cheapest(*raced(grid, single, *HEATS[0]))], fits)
+        fits = followed(target, pixels, [cheapest(*raced(grid, single, *HEATS[0]))], fits)
 
     pixels, start = target.remeasure(pixels, pixels.fill(fits[0]))
     best = optimise(start, steps=5, tolerance=0.2)
@@ -65,7 +65,12 @@ def find_two_stars(target: Target, pixels: Pixels, single: ModelFit, more: Seque
     others = [polish(pixels, fit, rounds=1) for fit in hopeful(fits, single, RUNNER_UP)[1:]]
     best = cheapest(polish(pixels, with_better_templates(target, best), rounds=3), *others)
     # A second star that gains next to nothing has near misses everywhere, and they are of no interest.
-    moved, swaps = relocate_epochs(target, pixels, best, near_misses=single.cost - fits[0].cost > RIVAL)
+    return finished(target, pixels, best, others, near_misses=single.cost - fits[0].cost > RIVAL)
+
+
+def finished(target: Target, pixels: Pixels, best: ModelFit, others: list[ModelFit], *, near_misses: bool) -> Pair:
+    """The pair once each epoch of ``best`` has found its place, and the stars their names."""
+    moved, swaps = relocate_epochs(target, pixels, best, near_misses=near_misses)
     if best.cost - moved.cost > RIVAL:
         pixels, moved = target.remeasure(pixels, with_better_templates(target, moved))
         moved, swaps = relocate_epochs(target, pixels, polish(pixels, moved), near_misses=True)
@@ -73,19 +78,7 @@ def find_two_stars(target: Target, pixels: Pixels, single: ModelFit, more: Seque
     return Pair(pixels=pixels, best=prominent_first(target, pixels, polish(pixels, moved)), others=(*others, *swaps))
 
 
-def followed_from(target: Target, pair: Pair, starts: Sequence[Model]) -> Pair:
-    """``pair``, or the optimum that one of these ``starts`` leads to if that is clearly better."""
-    if not starts:
-        return pair
-    best = _followed(target, pair.pixels, [pair.best.of(start) for start in starts])[0]
-    if best.cost > pair.best.cost - RIVAL:
-        return pair
-    pixels, best = target.remeasure(pair.pixels, best)
-    best, swaps = relocate_epochs(target, pixels, polish(pixels, with_better_templates(target, best)), near_misses=True)
-    return Pair(pixels=pixels, best=prominent_first(target, pixels, polish(pixels, best)), others=tuple(swaps))
-
-
-def _followed(target: Target, pixels: Pixels, starts: list[ModelFit], known: Sequence[ModelFit] = ()) -> list[ModelFit]:
+def followed(target: Target, pixels: Pixels, starts: list[ModelFit], known: Sequence[ModelFit] = ()) -> list[ModelFit]:
     """``known`` and the optima that ``starts`` lead to, through better templates and swapped epochs, by cost."""
     fits = list(known)
     for start in starts:

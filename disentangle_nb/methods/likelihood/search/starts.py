@@ -26,8 +26,6 @@ BLANK_STARTS = 6  # kept from the scan in q, where there are no templates
 BLANK_SHARE = 0.3  # of A's lines, that B's then start with
 LEAST_LIGHT = 0.9  # that a trial pair has in all
 BLEND_SPIN = 3.0  # factor by which a blend's v sin i is taken to exceed its stars'
-UNLIKE_SPIN = 2.0  # factor by which a broad star is started faster than a mixture of the two, and a sharp one slower
-BROAD_SHARE = 0.7  # of the light, at which broad lines show about as well as sharp ones
 MOVING_SHARE = 0.55  # of a blend that is taken to hide a still star
 LIGHTEST_BRIGHT = 3.0  # 1/q beyond which a companion is too light to be bright
 BLENDED_SHARES = (0.2, 0.4)  # of the light, for B in a pair whose lines never part
@@ -89,7 +87,7 @@ def _template_starts(target: Target, single: ModelFit, inverse_q: Array | None) 
     other, total = bank.component(stars[glimpses[0].template], 1.0), max(first.amplitude, LEAST_LIGHT)
     for a, b, share_b in [(slower, slower, 0.45), (slower, other, 0.25), (first, other, 0.4)]:
         pair = model.with_stars(a.with_amplitude(total * (1 - share_b)), b.with_amplitude(total * share_b))
-        starts += _along_lines(target, stars_only(single), pair, inverse_q)
+        starts += along_lines(target, stars_only(single), pair, inverse_q)
     return starts
 
 
@@ -98,8 +96,10 @@ def _glimpsed(target: Target, model: Model, star: Star, found: Glimpse) -> Model
     return replace(model.with_stars(model.stars[0], second), inverse_q=found.inverse_q, systemic=found.systemic)
 
 
-def _along_lines(target: Target, data: FourierData, pair: Model, inverse_q: Array | None) -> list[Model]:
-    """``pair`` on the best straight lines in the plane of v_A and v_B."""
+def along_lines(
+    target: Target, data: FourierData, pair: Model, inverse_q: Array | None, count: int = LINES_PER_PAIR
+) -> list[Model]:
+    """``pair`` on the ``count`` best straight lines in the plane of v_A and v_B."""
     (a, b), v_a, width = pair.stars, pair.v_a, narrowest(target.prepared, pair)
     weights = 1 / (1 / data.weights + a.power + b.power)
     surfaces = Surfaces(data, np.array([a.mean, b.mean])[:, None], weights, target.prepared.grid.step)
@@ -107,19 +107,9 @@ def _along_lines(target: Target, data: FourierData, pair: Model, inverse_q: Arra
         inverse_q = inverse_q_grid(np.ptp(v_a) / 2 + width, width / 2)[1:]
         inverse_q = inverse_q[inverse_q < LIGHTEST_BRIGHT]
     centres = np.arange(v_a.min() - SYSTEMIC_REACH, v_a.max() + SYSTEMIC_REACH, width / 5)
-    lines = surfaces.best_lines(inverse_q, centres, width / 8, LINES_PER_PAIR)
+    lines = surfaces.best_lines(inverse_q, centres, width / 8, count)
     starts = [replace(pair, v_a=v_a, inverse_q=slope, systemic=systemic) for slope, systemic, v_a in lines]
     return [start for start in starts if np.abs(start.velocities).max() < MAX_VELOCITY]
-
-
-def broad_and_sharp(target: Target, pair: ModelFit) -> list[Model]:
-    """A ``pair`` of like stars as two with unlike rotation, so that each epoch can tell which is which."""
-    (a, b), spin = pair.model.stars, max(star.vsini for star in pair.model.stars)
-    total = a.amplitude + b.amplitude
-    broad = a.with_values({VSINI: np.log(spin * UNLIKE_SPIN)}).with_amplitude(BROAD_SHARE * total)
-    sharp = b.with_values({VSINI: np.log(spin / UNLIKE_SPIN)}).with_amplitude((1 - BROAD_SHARE) * total)
-    starts = _along_lines(target, stars_only(pair), pair.model.with_stars(broad, sharp), None)
-    return [target.known.constrain(start) for start in starts]
 
 
 def triples(target: Target, single: ModelFit, pair: Model) -> list[Model]:
@@ -158,7 +148,7 @@ def _three_alike(target: Target, single: ModelFit) -> list[Model]:
         data, values=data.values - part.mean * phase_factors(log_shift(path) / step, data.size, part.mean.size)
     )
     pair = Model(components=(part, part), v_a=scan_single(rest, part.mean[None], step)[2][0])
-    return [replace(start, components=(part,) * 3, third_path=path) for start in _along_lines(target, rest, pair, None)]
+    return [replace(start, components=(part,) * 3, third_path=path) for start in along_lines(target, rest, pair, None)]
 
 
 def blended_pairs(single: ModelFit) -> list[Model]:

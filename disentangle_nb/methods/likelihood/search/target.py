@@ -43,7 +43,7 @@ class Target:
     options: Options
     templates: bool
     fitted_resolutions: bool = False  # whether the epochs' resolutions come from an earlier fit
-    interstellar: tuple[str, ...] = ()  # the kinds of line that an earlier fit has had masked
+    gas_masked: bool = False  # whether an earlier fit has had the interstellar lines masked
 
     @cached_property
     def known(self) -> Known:
