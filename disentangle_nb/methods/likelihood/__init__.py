@@ -2,7 +2,7 @@
 
 Start at `steps`, which is the flowchart. Under it, each layer uses only those before it: `model` (the likelihood),
 `search` (finding its optima), `effects` (what else a spectrum can hold), `contest` (one star against two),
-`candidates` (every rival explanation, fitted), `inference` (verdict, intervals and limits) and `extensions` (orbits,
-known values, eclipses, long spectra). `measuring` describes each star alone, `reporting` ends it, and
- `calibration` has every measured constant.
+`one_star` (cures for a flawed template), `candidates` (every rival explanation, fitted), `inference` (verdict,
+intervals and limits) and `extensions` (orbits, known values, eclipses, long spectra). `measuring` describes each star
+alone, `reporting` ends it, and `calibration` has every measured constant.
 """

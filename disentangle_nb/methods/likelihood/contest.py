@@ -58,7 +58,7 @@ def without_needless_third(target: Target, unchanging: ModelFit, single: ModelFi
     """What one star took for telluric lines may have been its companion's. They are dropped if two stars need none."""
     goal = pair.best.cost + NEEDED
     plain = polish(pair.pixels, pair.best.of(without_third(pair.best.model)), rounds=2, goal=goal)
-    if plain.cost > goal or _gain(single, pair) < DECISIVE:
+    if plain.cost > goal or not plainly_two(target, unchanging, replace(pair, best=plain)):
         return single, pair
     return unchanging, find_two_stars(target, pair.pixels, pair.pixels.fill(unchanging), [plain.model])
 

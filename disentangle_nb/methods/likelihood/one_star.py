@@ -11,7 +11,7 @@ import numpy as np
 from . import calibration
 from .contest import nothing_moves
 from .effects import full_cost
-from .effects.line_shapes import gain_from_fixed_shape
+from .effects.line_shapes import with_own_profile
 from .model.fit import ModelFit
 from .model.pixels import Pixels
 from .model.system import Model
@@ -28,7 +28,7 @@ def mended_cost(target: Target, pixels: Pixels, single: ModelFit, double: ModelF
     cost = full_cost(single)
     if single.cost - double.cost < DECISIVE:
         cost -= _gain_from_own_continua(target, pixels, single, double)
-        cost -= max(gain_from_fixed_shape(target, single) - gain_from_fixed_shape(target, double), 0.0)
+        cost = _with_other_profile(target, single, double, cost)
     elif not nothing_moves(target, single):
         return cost
     return _with_second_template(target, pixels, single, double, cost)
@@ -48,6 +48,15 @@ def _gain_from_own_continua(target: Target, pixels: Pixels, single: ModelFit, do
     return max(own - gain(double), 0.0) if own else 0.0
 
 
+def _with_other_profile(target: Target, single: ModelFit, double: ModelFit, cost: float) -> float:
+    """``cost``, less what one star gains beyond the pair if A's lines may have another shape."""
+    if cost - double.cost < calibration.DETECTED:
+        return cost
+    mended, pair = (with_own_profile(target, fit) for fit in (single, double))
+    beyond = (single.cost - mended.cost) - (double.cost - pair.cost)
+    return min(cost, max(cost - beyond, _least_cost(mended, double)))
+
+
 def _with_second_template(target: Target, pixels: Pixels, single: ModelFit, double: ModelFit, cost: float) -> float:
     """``cost``, or less if B's template does as well when it keeps step with A."""
     pair = target.known.for_one_star(double.model)
@@ -56,10 +65,14 @@ def _with_second_template(target: Target, pixels: Pixels, single: ModelFit, doub
     if np.ptp(double.model.separations) > IN_STEP * width and cost - double.cost < calibration.DETECTED:
         return cost
     both = replace(single.model.with_stars(*pair.stars), inverse_q=-1.0, shared_error=pair.shared_error)
-    cost = min(cost, _cost_in_step(polish(pixels, single.of(both), rounds=3), double))
+
+    def cost_of(start: Model) -> float:
+        mended = polish(pixels, single.of(start), rounds=3)
+        return max(full_cost(mended), _least_cost(mended, double))
+
+    cost = min(cost, cost_of(both))
     if np.abs(double.model.separations).mean() < width and cost - double.cost > calibration.DETECTED:
-        mended = polish(pixels, single.of(_side_by_side(both, double.model)), rounds=3)
-        cost = min(cost, _cost_in_step(mended, double))
+        cost = min(cost, cost_of(_side_by_side(both, double.model)))
     return cost
 
 
@@ -70,11 +83,11 @@ def _side_by_side(in_step: Model, pair: Model) -> Model:
     return replace(in_step, v_a=v_a, offset_b=-float(pair.separations[epoch]))
 
 
-def _cost_in_step(mended: ModelFit, double: ModelFit) -> float:
-    """The cost of one star built from two templates, to be set against that of ``double``.
+def _least_cost(mended: ModelFit, double: ModelFit) -> float:
+    """The cost below which no cure takes one star.
 
     The pair has no template to spare for mending A, so it could lose although B is there. It therefore keeps as its
-    gain whatever B's lines still explain once A has been mended.
+    gain whatever B's lines still explain once A has been ``mended``.
     """
     lines_of_b = double.posterior.mixing.phases[1] * double.posterior.mean[1]
-    return max(full_cost(mended), full_cost(double) + left_for(mended, lines_of_b))
+    return full_cost(double) + left_for(mended, lines_of_b)

@@ -1,5 +1,6 @@
 """Spots and non-radial modes, which send one bump through every line of a star, within ±v sin i."""
 
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -36,19 +37,21 @@ def _reach(target: Target, vsini: float) -> float:
     return float(np.exp(REACH_STEP * np.ceil(np.log(reach) / REACH_STEP)))
 
 
-def gain_from_fixed_shape(target: Target, fit: ModelFit) -> float:
-    """The drop in cost if A's rotation profile may have another shape, the same at every epoch.
+def with_own_profile(target: Target, fit: ModelFit) -> ModelFit:
+    """``fit`` with another shape for A's rotation profile, the same at every epoch, if that profile is resolved.
 
     Limb darkening, differential rotation and turbulence all change it. The template's error then lies at A's limbs,
     and a faint, sharp star that passes by them would gain from it.
     """
-    star, posterior = fit.model.stars[0], fit.posterior
+    star, posterior, epochs = fit.model.stars[0], fit.posterior, fit.model.epochs
     if star.vsini < RESOLVED * line_width(target.prepared, 0.0):
-        return 0.0
+        return fit
     shapes = LARGEST * star.unrotated(star.mean) * _kernels(target.bank, _reach(target, star.vsini), TERMS[1])
     pull = 2 * (shapes @ posterior.pull[0].conj()).real
     precision = 2 * (shapes * posterior.stiffness[0, 0].real @ shapes.conj().T).real
-    return float(pull @ np.linalg.solve(precision + np.eye(pull.size), pull))
+    change = np.linalg.solve(precision + np.eye(pull.size), pull) @ shapes
+    block = replace(pattern_block(epochs, [(change, 0, np.inf)]), values=np.ones(epochs))
+    return fit.of(fit.model.with_block("profile", block))
 
 
 class LineShapes(PerEpochEffect):

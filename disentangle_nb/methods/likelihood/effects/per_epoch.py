@@ -106,15 +106,21 @@ def leak(fit: ModelFit, *, ignoring: str = "") -> float:
 
 
 def changing_power(fit: ModelFit, *, ignoring: str = "") -> float:
-    """The χ² that the changing part of the effects' patterns accounts for."""
-    mixing, changes = fit.posterior.mixing, 0.0
+    """The χ² that the changing part of the effects' patterns accounts for, beyond moving A's lines."""
+    posterior, weights, changes = fit.posterior, fit.data.weights, 0.0
+    mixing = posterior.mixing
     for name, block in fit.model.blocks.items():
         if block.patterns is not None and name != ignoring:
             for shape, row, star in zip(
                 block.patterns, block.values.reshape(block.rows, -1), block.carriers, strict=True
             ):
                 changes = changes + (row - row.mean())[:, None] * mixing.as_seen(Pattern(shape, row, star))
-    return 2 * fit.data.coverage * float(np.sum(fit.data.weights * np.abs(changes) ** 2))
+    if not np.any(changes):
+        return 0.0
+    # A pulsator's lines also move as a whole, and a pair's patterns have to do that. One star's velocities do it free.
+    moved = 1j * fit.data.wavenumber * mixing.phases[0] * posterior.spectra[0]
+    overlap, norm = ((weights * each * moved.conj()).real.sum(axis=1) for each in (changes, moved))
+    return 2 * fit.data.coverage * float(np.sum(weights * np.abs(changes) ** 2) - np.sum(overlap**2 / norm))
 
 
 def _best_widths(block: Block, precision: Array, pull: Array) -> tuple[Array, float]:

@@ -151,7 +151,8 @@ def _starts(target: Target, model: Model, kind: str | Array, leftover: ModelFit,
     if known is not None and np.isnan(known).any():  # the Earth's motion is fitted too
         shifts = tiravel(residual, prepared.reach(2 * EARTH))
         paths = np.zeros(epochs), prepared.grid.velocity(shifts - np.median(shifts))
-        return [added(path, offsets=Block.per_epoch(epochs, EARTH, stride)) for path in paths]
+        offsets = replace(Block.per_epoch(epochs, EARTH, stride), lowest=-2 * EARTH, highest=2 * EARTH)
+        return [added(path, offsets=offsets) for path in paths]
     if telluric or not target.templates:
         return [added(np.zeros(epochs) if known is None else known)]
     stars, lines = bank.companions

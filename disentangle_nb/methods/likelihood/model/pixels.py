@@ -103,9 +103,11 @@ class Pixels:
         """Data less model in units of each pixel's error; 0 where nothing was observed."""
         return self._root * (self.flux - self.on_grid(posterior.model))
 
-    def whitened_residual(self, posterior: Posterior) -> Array:
-        """`residual` with the noise's colour divided out, so that its squares add up to the fit's χ²."""
-        return restore(transform(self.residual(posterior)) / np.sqrt(self.colour), self.size)
+    def misfit(self, posterior: Posterior) -> Array:
+        """Each pixel's part of the fit's χ², and of the penalty on the spectra for leaving their templates."""
+        expected = posterior.mixing.predict(posterior.mean) + posterior.added
+        misses = self._root * (self.flux - self.on_grid(np.array([expected, posterior.model])))
+        return restore(transform(misses) / np.sqrt(self.colour), self.size).prod(axis=0)
 
     def _weigh(self, values: Array) -> Array:
         """The inverse of the noise covariance applied to pixels, and transformed."""

@@ -29,11 +29,13 @@ def with_better_templates(target: Target, fit: ModelFit) -> ModelFit:
         if part.template.is_blank:
             continue
         stars, lines = bank.catalogue
-        drop, amplitude = scan_templates(fit, star, lines)
+        drop, amplitude, factor = scan_templates(fit, star, lines)
         best = int(drop.argmax())
         if drop[best] > scan_templates(fit, star, fit.model.components[star].mean[None])[0][0]:
             other = bank.component(stars[best], amplitude[best]).with_values({MISMATCH: part.values[MISMATCH]})
-            trial = fit.of(target.known.with_light_ratio(fit.model.with_component(star, other)))
+            first = fit.model.stars[0].with_amplitude(factor[best] * fit.model.stars[0].amplitude)
+            model = fit.model.with_component(0, first).with_component(star, other)
+            trial = fit.of(target.known.with_light_ratio(model))
             fit = cheapest(fit, optimise(trial, steps=6, tolerance=0.2))
     for _ in range(RENDERINGS):
         old = fit.model.components

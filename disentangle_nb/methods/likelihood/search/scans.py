@@ -20,6 +20,7 @@ COMPANION_REACH = 400.0  # km/s by which a faint companion's mean velocity may d
 STAR_LIKE_MISMATCH = 0.75  # above it a spectrum is more deviation than template
 STAR_LIKE_CORRELATION = 0.85  # with its template, that serves as well. The mismatch says little of broad lines.
 STAR_LIKE_DROP = 25.0  # in χ², that a template must give to count as matching
+LEAST_KEPT = 0.5  # share of its light that star A keeps when another star's template is changed
 BANDS = 100  # of frequency, in which a scan's normalisation is worked out
 # Summing the waves at only the wanted lags beats a whole inverse transform, up to these sizes.
 FEW_LAGS, MAX_WAVES = 80, 500_000
@@ -147,13 +148,20 @@ def scan_companion(
     return glimpses
 
 
-def scan_templates(fit: ModelFit, star: int, templates: Array) -> tuple[Array, Array]:
-    """With the velocities held: the drop in χ² that each template gives as one star's mean, and its amplitude."""
-    posterior = fit.posterior
-    stiffness = posterior.stiffness[star, star].real
-    pull = posterior.pull[star] + stiffness * posterior.mean[star]
-    overlap, norm = 2 * (templates @ pull.conj()).real.clip(0), 2 * np.abs(templates) ** 2 @ stiffness + 1e-300
-    return overlap**2 / norm, overlap / norm
+def scan_templates(fit: ModelFit, star: int, templates: Array) -> tuple[Array, Array, Array]:
+    """With the velocities held: each template's drop in χ² as one star's mean, its amplitude, and the factor on A's.
+
+    A companion that shares A's broad lines shows its worth only once A has given up the light that it took from it.
+    """
+    posterior, stiffness = fit.posterior, fit.posterior.stiffness
+    pull = posterior.pull + stiffness[:, star] * posterior.mean[star]
+    a = posterior.mean[0] * (star != 0)
+    overlap_a, norm_a = 2 * np.vdot(a, pull[0]).real, 2 * np.vdot(a, stiffness[0, 0] * a).real + 1e-300
+    overlap, shared = 2 * (templates @ np.array([pull[star], stiffness[star, 0] * a]).conj().T).real.T
+    overlap = (overlap - shared * overlap_a / norm_a).clip(0)
+    norm = (2 * np.abs(templates) ** 2 @ stiffness[star, star].real - shared**2 / norm_a).clip(1e-300)
+    factor = 1 + (overlap_a - shared * overlap / norm) / norm_a
+    return np.where(factor > LEAST_KEPT, overlap**2 / norm, 0.0), overlap / norm, factor.clip(LEAST_KEPT)
 
 
 def matches_template(fit: ModelFit, star: int) -> bool:
@@ -162,7 +170,15 @@ def matches_template(fit: ModelFit, star: int) -> bool:
     if part.template.is_blank:
         return False
     alike = part.mismatch < STAR_LIKE_MISMATCH or _likeness(fit, star) > STAR_LIKE_CORRELATION
-    return bool(alike and scan_templates(fit, star, part.mean[None])[0][0] > STAR_LIKE_DROP)
+    return bool(alike and _template_drop(fit, star) > STAR_LIKE_DROP)
+
+
+def _template_drop(fit: ModelFit, star: int) -> float:
+    """The drop in χ² that a component's own template gives, with all else held."""
+    posterior = fit.posterior
+    mean = posterior.mean[star]
+    norm = 2 * np.vdot(mean, posterior.stiffness[star, star] * mean).real
+    return float(max(norm + 2 * np.vdot(mean, posterior.pull[star]).real, 0) ** 2 / (norm + 1e-300))
 
 
 def _likeness(fit: ModelFit, star: int) -> float:

@@ -11,7 +11,7 @@ from helpers import altered, sigmas, warned
 import disentangle_nb as dn
 from disentangle_nb import pipeline
 from disentangle_nb.core.doppler import C
-from disentangle_nb.methods.likelihood.effects.per_epoch import changing_power
+from disentangle_nb.methods.likelihood.effects.per_epoch import changing_power, pattern_block
 from disentangle_nb.records.remarks import Flag
 from disentangle_nb.stars import simulate_impostor
 
@@ -254,3 +254,23 @@ def test_three_like_stars_are_told_apart_unasked():
     result = dn.disentangle(altered(twins, lambda i, e: {"flux": (2 * e.flux + third[7 - i].flux) / 3}))
     assert (result.verdict, "third_star" in result.flags) == ("SB2", True)
     assert result.mass_ratio.value == pytest.approx(truth.mass_ratio, abs=0.05)
+
+
+@pytest.mark.parametrize(("shares", "steady"), [([0.1] * 8, True), ([0.2, 0, 0.2, 0.2, 0, 0, 0.2, 0], False)])
+def test_light_that_leaks_in_on_some_nights_is_no_companion_though_it_lines_up(shares, steady):
+    setup = RED | {"epochs": np.arange(8) / 8 + 0.03, "secondary": dn.Star(4500), "mass_ratio": 0.6}
+    (alone, _), (pair, _) = (dn.simulate(light_ratio=ratio, **setup) for ratio in (0, 1))
+    result = dn.disentangle(altered(alone, lambda i, e: {"flux": e.flux + shares[i] * (pair[i].flux - e.flux)}))
+    assert (result.verdict == "SB2", warned(result, "come and go")) == (steady, not steady)
+
+
+def test_lines_that_only_move_are_not_counted_as_changing():
+    found = pipeline.search(pipeline.prepare(dn.simulate(light_ratio=0, **RED)[0]))
+    fit, wobble = found.single, np.resize([1.0, -1.0], found.single.model.epochs)
+
+    def power(derivative):
+        shape = (1j * fit.data.wavenumber) ** derivative * fit.posterior.spectra[0]
+        block = replace(pattern_block(wobble.size, [(0.01 * shape, 0, 1.0)]), values=wobble)
+        return changing_power(fit.of(fit.model.with_block("wobble", block)))
+
+    assert power(1) < 0.01 * power(2)

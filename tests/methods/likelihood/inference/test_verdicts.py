@@ -324,3 +324,10 @@ def test_a_mask_over_the_strongest_lines_does_not_mix_the_stars_up():
     result = dn.disentangle(observations, mask=[(5887.9, 5892), (5893.9, 5898)])
     np.testing.assert_allclose(result.epochs["v_a"], truth.v_a, atol=5)
     assert result.flags == ("second_spectrum",)
+
+
+@pytest.mark.parametrize("seed", [1, 9])
+def test_blended_twins_are_not_said_to_rest_on_one_epoch(seed):
+    pair = {"primary": dn.Star(11000, 4.2, vsini=20), "secondary": dn.Star(10000, 4.2, vsini=20), "light_ratio": 0.55}
+    setup = {"mass_ratio": 0.8, "k_a": 75, "epochs": [0, 0.05, 0.45, 0.5, 0.95, 0.3, 0.55, 0.1], "snr": 45}
+    assert dn.disentangle(dn.simulate(**pair, **setup, window=(4030, 4560), seed=seed)[0]).verdict == "SB2"

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 import disentangle_nb as dn
+from disentangle_nb import pipeline
+from disentangle_nb.methods.likelihood.search.scans import scan_templates
 
 SHARP = {"resolution": 20000, "k_a": 60, "window": (5150, 5230), "snr": 50}
 
@@ -38,3 +40,14 @@ def test_star_a_is_the_one_whose_lines_say_more_whichever_was_found_first():
     pair = {"primary": dn.Star(9000, 4.0, vsini=80), "secondary": dn.Star(4600, 2.5, vsini=10), "mass_ratio": 1.5}
     observations, truth = dn.simulate(**pair, light_ratio=0.1, seed=1, **SHARP)
     np.testing.assert_allclose(dn.disentangle(observations).epochs["v_a"], truth.v_b, atol=2)
+
+
+def test_a_companion_that_shares_the_balmer_lines_is_preferred_to_a_cool_one_that_has_taken_its_place():
+    pair = {"primary": dn.Star(11000, 4.2), "secondary": dn.Star(7500, 4.2), "light_ratio": 0.15, "mass_ratio": 0.55}
+    found = pipeline.search(pipeline.prepare(dn.simulate(**pair, k_a=50, snr=60, window=(4030, 4560), seed=1)[0]))
+    bank, model = found.target.bank, found.double.model
+    astray = found.double.of(model.with_stars(model.stars[0].with_amplitude(1), bank.component(dn.Star(5000), 0.02)))
+    drop, amplitude, factor = scan_templates(astray, 1, bank.catalogue[1])
+    best = drop.argmax()
+    assert bank.catalogue[0][best].teff == pytest.approx(7500, abs=500)
+    assert (amplitude[best], factor[best]) == pytest.approx((0.13, 0.87), abs=0.04)
