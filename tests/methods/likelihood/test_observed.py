@@ -77,3 +77,9 @@ def test_a_given_period_settles_eccentric_twins(outside_data):
     assert result.orbit.period.value == pytest.approx(40.8778, rel=0.003)
     assert result.orbit.eccentricity.value == pytest.approx(0.63, abs=0.03)
     assert not result.epochs["ambiguous"].any()
+
+
+def test_a_still_tertiary_inside_the_broad_lines_of_a_binary_is_seen_and_is_no_heavy_companion(outside_data):
+    result = dn.disentangle(dn.read(outside_data / "sky/v746_cas/*.asc"))
+    assert result.verdict == "undetermined"
+    assert {"second_spectrum", "standing_star"} <= set(result.flags)

@@ -13,11 +13,13 @@ from ..effects.per_epoch import leak
 from ..model.fit import ModelFit
 from ..search.scans import COMPANION_REACH, inverse_q_grid, matches_template
 from ..search.target import line_width
+from .floors import blending_error
 from .physical import WITHIN_CHANGING_LINES, failed_test, within_changing_lines
 
 LINES = 12.0  # cost per epoch that lines must explain: noise alone gives about half, at each epoch's best velocity
 SPARE_EPOCHS = 3  # added to their number there, for the star's own parameters
 HEAVIEST = 20.0  # mass ratio above which telluric lines, which drift with the Earth, are the likelier cause
+BEYOND_BLENDING = 2.0  # times the error that overlapping lines put on 1/q, which it must exceed
 CHANCE_OF_MOTION = 1e-3  # that noise alone makes a constant star seem to move
 PLACES_PER_WIDTH = 3  # at which a companion's mean velocity is tried
 
@@ -84,6 +86,13 @@ def _lines_gain(fit: ModelFit) -> float:
     return fit.data.blank_cost - fit.posterior.cost
 
 
+def _b_moves(candidates: Candidates) -> bool:
+    """Whether B's motion is more than noise, or a blend with A's moving lines, could lend to a still star."""
+    double = candidates.double
+    least = max(1 / HEAVIEST, BEYOND_BLENDING * blending_error(candidates.target.prepared, double.model))
+    return candidates.still.cost - double.cost > calibration.MOVES and double.model.inverse_q > least
+
+
 def compare(candidates: Candidates) -> Comparison:
     """Decide which of the rival explanations the data support.
 
@@ -103,7 +112,6 @@ def compare(candidates: Candidates) -> Comparison:
         and not nothing_moves(candidates.target, single)
     )
     given, reason = candidates.target.known.gives_both_velocities, None
-    b_moves = candidates.still.cost - double.cost > calibration.MOVES and double.model.inverse_q > 1 / HEAVIEST
     if max(_lines_gain(single), _lines_gain(double)) < LINES * (epochs + SPARE_EPOCHS):
         case = Case.NO_LINES
     elif gain < chance + calibration.HINTED:
@@ -112,7 +120,7 @@ def compare(candidates: Candidates) -> Comparison:
         case, reason = Case.UNPHYSICAL, WITHIN_CHANGING_LINES
     elif gain < chance + calibration.DETECTED:
         case = Case.ALONE if at_edge(double.model) else Case.HINT
-    elif b_moves:
+    elif _b_moves(candidates):
         reason = None if given else failed_test(candidates, gain, chance + calibration.HINTED)
         case = Case.UNPHYSICAL if reason else Case.PAIR
     else:
