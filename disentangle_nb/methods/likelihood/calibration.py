@@ -16,6 +16,7 @@ LINE_DEPTH = 0.04  # in ln α, between like stars
 LINE_DEPTH_PER_TEFF = 0.22  # and per unit of ln(Teff) between unlike ones, up to the next figure
 LINE_DEPTH_LIMIT = 0.2
 BLENDED = 0.1  # in arctan(1/q), which is 20% at q = 1, for lines that never part; it fades as they do
+UNSEEN_ZERO_POINTS = 1.5  # of their median size: few epochs measure that size, and a drift is not independent
 
 # The same for the labels. The templates' errors are not independent from line to line, as the likelihood takes them.
 LABEL_SCATTER = 1.5  # factor on the likelihood's errors

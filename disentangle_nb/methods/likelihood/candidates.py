@@ -109,6 +109,7 @@ def fit_candidates(target: Target) -> Candidates:
     if rivals:
         if contest.leaves_gas(target, single, pair):
             return fit_candidates(interstellar.with_gas_masked(target))
+        single, pair = contest.with_epochs_realigned(target, single, pair)
         single, pair = contest.as_triple(target, single, pair)
         # Epochs from two spectrographs would set off every effect, so the search starts again once they are known.
         if mixed := contest.with_fitted_resolutions(target, pair):

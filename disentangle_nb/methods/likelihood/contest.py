@@ -16,12 +16,12 @@ from .effects import RIVALS, Explanation, explain, full_cost, give_effects, inte
 from .effects.focus import Focus
 from .effects.per_epoch import PerEpochEffect, leak
 from .effects.third import EARTH, NEEDED, ThirdSpectrum, third_as_b, third_light, without_third
-from .effects.zero_points import ZeroPoints
+from .effects.zero_points import ZeroPoints, are_grave, realigned
 from .model.fit import ModelFit, cheapest
 from .model.system import Model
 from .search.moves import RIVAL, relocate_epochs, with_better_templates
 from .search.optimise import optimise, polish
-from .search.race import DECISIVE
+from .search.race import CLEAR, DECISIVE
 from .search.scans import STAR_LIKE_MISMATCH, matches_template
 from .search.stars import Pair, find_two_stars
 from .search.starts import first_star, second_stars, triples
@@ -95,6 +95,16 @@ def as_triple(target: Target, single: ModelFit, pair: Pair) -> tuple[ModelFit, P
     return single, pair
 
 
+def with_epochs_realigned(target: Target, single: ModelFit, pair: Pair) -> tuple[ModelFit, Pair]:
+    """If a clear second star is missed at some epochs, their wavelength scales may be far off."""
+    if not plainly_two(target, single, pair, least_gain=CLEAR):
+        return single, pair
+    found = realigned(target, Explanation(pair.pixels, pair.best))
+    return (
+        (found.pixels.fill(single), Pair(pixels=found.pixels, best=found.fit, others=())) if found else (single, pair)
+    )
+
+
 def with_fitted_resolutions(target: Target, pair: Pair) -> Target | None:
     """The target with a resolution for each epoch, if even two stars leave large changes in the lines' width."""
     now, focus = Explanation(pair.pixels, pair.best), Focus()
@@ -109,6 +119,9 @@ def with_effects(target: Target, single: ModelFit, pair: Pair) -> tuple[ModelFit
     if plainly_two(target, single, pair):
         # Changing lines could imitate errors in the wavelength scale, which are far commoner.
         two, least_gain = ZeroPoints().add(target, two) or two, NEGLIGIBLE * _gain(single, pair)
+        if are_grave(target, two.fit.model):  # until now they have passed for noise
+            pixels, fit = target.remeasure(two.pixels, two.fit)
+            two = Explanation(pixels, polish(pixels, fit))
     two = explain(target, two, least_gain=least_gain, own_noise=True)
     changed = two.fit is not pair.best
     if changed:

@@ -19,7 +19,7 @@ from ..model.system import Model
 from ..search.scans import matches_template
 from ..search.target import narrowest
 from . import advice
-from .floors import blending_error, line_depth_error, rest_frame_error, separation
+from .floors import blending_error, line_depth_error, rest_frame_error, separation, zero_point_error
 from .intervals import ANGLE, CENTRE, LOG_LIGHT, Mixture, profile
 from .physical import is_steady_star
 from .verdict import HEAVIEST, Case, Comparison
@@ -94,7 +94,9 @@ def two_stars(comparison: Comparison, best: ModelFit, misfit: float) -> Findings
     points = profile(best, scale)
     mixture = Mixture.of(best, points, rivals, scale)
 
-    ends = mixture.estimate(ANGLE, blending_error(prepared, model), _mass_ratio)
+    ends = mixture.estimate(
+        ANGLE, float(np.hypot(blending_error(prepared, model), zero_point_error(model))), _mass_ratio
+    )
     mass_ratio = Estimate(*(end if end < UNBOUNDED else None for end in ends))
     systemic = light_ratio = Estimate()
     remarks = []

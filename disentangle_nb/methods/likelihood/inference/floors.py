@@ -4,6 +4,7 @@ import numpy as np
 
 from ....records.prepared import Prepared
 from .. import calibration
+from ..effects.zero_points import typical_zero_point
 from ..model.bank import fitted_star
 from ..model.system import Model
 from ..search.target import line_width, narrowest
@@ -30,3 +31,9 @@ def separation(model: Model) -> float:
 def blending_error(prepared: Prepared, model: Model) -> float:
     """In arctan(1/q): where lines overlap, their shapes carry q, and template or instrument can mislead."""
     return float(calibration.BLENDED * np.exp(-((separation(model) / narrowest(prepared, model)) ** 2)))
+
+
+def zero_point_error(model: Model) -> float:
+    """In arctan(1/q): whatever part of the zero points keeps time with the orbit cannot be seen, and changes q."""
+    unseen = calibration.UNSEEN_ZERO_POINTS * typical_zero_point(model) / np.sqrt(max(model.epochs - 2, 1))
+    return float(unseen * (1 + model.inverse_q) / (1 + model.inverse_q**2) / (model.v_a.std() + 1e-9))

@@ -7,6 +7,7 @@ from ..candidates import Candidates
 from ..contest import at_edge
 from ..effects.moonlight import Moonlight
 from ..effects.per_epoch import changing_power
+from ..effects.zero_points import could_be_chance
 from ..model.curvature import velocity_information
 from ..search.scans import matches_template, signal_width
 from ..search.target import line_width
@@ -31,6 +32,8 @@ def failed_test(candidates: Candidates, gain: float, needed: float) -> str | Non
         return "its spectrum has no absorption lines of its own"
     if _strays(candidates):
         return "its velocities do not balance A's"
+    if could_be_chance(candidates.target, model):
+        return "its velocities do not balance A's (as when the barycentric correction is missing)"
     parts = pixel_gains(candidates)
     if one_epoch_carries(candidates, parts, gain, needed):
         return "one epoch carries it"

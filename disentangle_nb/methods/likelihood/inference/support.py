@@ -14,10 +14,12 @@ from ..model.pixels import Pixels
 from ..model.system import Model
 from ..one_star import mended_cost
 from ..search.optimise import polish
-from ..search.scans import matches_template
+from ..search.scans import b_is_weak, matches_template, strengths_of_b
 from ..search.target import Target, line_width
 
 UNSTEADY = 0.6  # rms change in the strength of B's lines that no star shows outside eclipse
+FADED = 0.6  # share of their mean depth that they must keep at half the epochs
+MISSING, FEW = 0.4, 0.15  # the share below which they are missing, and the share of the epochs at which they may be
 BY_CHANCE = 1e-3  # that noise alone adds as much scatter as is allowed for
 CONJUNCTION = 0.3  # share of the widest separation within which the stars may eclipse
 FEWEST_EPOCHS = 4  # with fewer, one epoch may well carry a true detection
@@ -89,15 +91,15 @@ def comes_and_goes(candidates: Candidates) -> bool:
     double, apart = candidates.double, np.abs(candidates.double.model.separations)
     if candidates.target.options.variable_light is not False or not matches_template(double, 1):
         return False
-    posterior = double.posterior
-    lines = posterior.mixing.phases[1] * posterior.mean[1]
-    weighted = 2 * double.data.weights * lines.conj()
-    precision = double.data.coverage * (weighted * lines * (1 - posterior.leverage)).real.sum(axis=1) + 1e-300
-    excess = (weighted * posterior.residual).real.sum(axis=1) / precision  # as a share of the lines' fitted strength
+    if b_is_weak(double, FADED).mean() > 1 / 2:  # a straight line can be drawn through any two epochs
+        return True
     # An eclipse may hide B near conjunction, and any one spectrum may be of the wrong star.
     judged = apart > CONJUNCTION * apart.max()
-    judged[np.where(judged, excess, np.inf).argmin()] = False
+    if np.sum(judged & b_is_weak(double, MISSING)) > max(1, FEW * apart.size):
+        return True
+    strength, error = strengths_of_b(double)
+    judged[np.where(judged, strength, np.inf).argmin()] = False
     if judged.sum() < 2:
         return False
-    chi2 = precision[judged] @ excess[judged] ** 2
-    return bool(chi2 - chdtri(judged.sum(), BY_CHANCE) > UNSTEADY**2 * precision[judged].sum())
+    chi2 = np.sum(((strength - 1) / error)[judged] ** 2)
+    return bool(chi2 - chdtri(judged.sum(), BY_CHANCE) > UNSTEADY**2 * np.sum(error[judged] ** -2))

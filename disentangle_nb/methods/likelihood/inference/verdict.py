@@ -90,7 +90,7 @@ def _b_moves(candidates: Candidates) -> bool:
     """Whether B's motion is more than noise, or a blend with A's moving lines, could lend to a still star."""
     double = candidates.double
     least = max(1 / HEAVIEST, BEYOND_BLENDING * blending_error(candidates.target.prepared, double.model))
-    return candidates.still.cost - double.cost > calibration.MOVES and double.model.inverse_q > least
+    return candidates.still.cost - double.cost > calibration.MOVES + leak(double) and double.model.inverse_q > least
 
 
 def compare(candidates: Candidates) -> Comparison:

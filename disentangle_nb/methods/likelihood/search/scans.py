@@ -21,6 +21,7 @@ STAR_LIKE_MISMATCH = 0.75  # above it a spectrum is more deviation than template
 STAR_LIKE_CORRELATION = 0.85  # with its template, that serves as well. The mismatch says little of broad lines.
 STAR_LIKE_DROP = 25.0  # in χ², that a template must give to count as matching
 LEAST_KEPT = 0.5  # share of its light that star A keeps when another star's template is changed
+SURELY = 4.0  # standard deviations by which a star's lines must fall short at an epoch, to count as weak there
 BANDS = 100  # of frequency, in which a scan's normalisation is worked out
 # Summing the waves at only the wanted lags beats a whole inverse transform, up to these sizes.
 FEW_LAGS, MAX_WAVES = 80, 500_000
@@ -204,6 +205,21 @@ def left_for(fit: ModelFit, lines: Array) -> float:
     norm = np.vdot(lines, weighted).real - np.vdot(shared, apply(posterior.covariance, shared)).real
     overlap = max(np.vdot(weighted, posterior.residual).real, 0.0)
     return float(2 * overlap**2 / (fit.data.coverage * norm + 1e-300))
+
+
+def strengths_of_b(fit: ModelFit) -> tuple[Array, Array]:
+    """The depth of B's lines at each epoch, as a share of their fitted depth, and its error."""
+    posterior = fit.posterior
+    lines = posterior.mixing.phases[1] * posterior.mean[1]
+    weighted = 2 * fit.data.weights * lines.conj()
+    precision = fit.data.coverage * (weighted * lines * (1 - posterior.leverage)).real.sum(axis=1) + 1e-300
+    return 1 + (weighted * posterior.residual).real.sum(axis=1) / precision, precision**-0.5
+
+
+def b_is_weak(fit: ModelFit, share: float) -> Array:
+    """True at the epochs where B's lines, at their fitted place, have under this ``share`` of their depth."""
+    strength, error = strengths_of_b(fit)
+    return (strength < share) & (1 - strength > SURELY * error)
 
 
 def still_residual(fit: ModelFit, velocities: Array) -> float:

@@ -1,0 +1,50 @@
+"""Pairs whose epochs have wavelength scales that are off by as much as the lines are wide."""
+
+import numpy as np
+import pytest
+from helpers import altered, sigmas, warned
+
+import disentangle_nb as dn
+from disentangle_nb.core.doppler import C
+from disentangle_nb.methods.likelihood import contest
+
+PAIR = {"light_ratio": 0.2, "secondary": dn.Star(4500), "mass_ratio": 0.7, "resolution": 20000, "window": (5150, 5260)}
+
+
+def shifted(errors, k_a):
+    """The fit of a pair with these errors in km/s, and its truth."""
+    observations, truth = dn.simulate(**PAIR, k_a=k_a, epochs=len(errors), snr=70, seed=1)
+    wrong = altered(observations, lambda i, e: {"wavelength": e.wavelength * (1 + errors[i] / C)})
+    return dn.disentangle(wrong), truth
+
+
+def test_without_a_barycentric_correction_b_is_still_found_at_every_epoch():
+    earth = np.array([24, -22, 3, 25, -25, -12, 20, -24])
+    result, truth = shifted(earth, k_a=90)
+    np.testing.assert_allclose(result.epochs["v_b"], truth.v_b + earth, atol=2)
+    assert sigmas(result.mass_ratio, 0.7) < 2
+    assert warned(result, "barycentric correction")
+
+
+def test_velocities_that_could_be_unrelated_make_no_pair():
+    result, _ = shifted([-25, 25, -25, 25, -10], k_a=35)
+    assert result.verdict == "undetermined"
+    assert warned(result, "do not balance")
+
+
+def test_a_straight_line_through_two_of_five_epochs_makes_no_pair(monkeypatch):
+    monkeypatch.setattr(contest, "realigned", lambda *_: None)
+    result, _ = shifted([-25, 25, -25, 25, -10], k_a=35)
+    assert result.verdict != "SB2"
+    assert warned(result, "come and go")
+
+
+def test_one_epoch_in_the_wrong_medium_leaves_the_mass_ratio_sharp():
+    result, _ = shifted([0, 83, 0, 0, 0, 0], k_a=70)
+    assert (result.mass_ratio.low, result.mass_ratio.high) == pytest.approx((0.7, 0.7), abs=0.02)
+
+
+def test_the_error_of_q_allows_for_zero_points_that_keep_time_with_the_orbit():
+    result, _ = shifted([7, -6, -5, 8, -7, 4], k_a=70)
+    _, covariance = np.polyfit(result.epochs["v_a"], result.epochs["v_b"], 1, cov=True)
+    assert (1 / result.mass_ratio.low - 1 / result.mass_ratio.high) / 2 > 1.6 * np.sqrt(covariance[0, 0])
