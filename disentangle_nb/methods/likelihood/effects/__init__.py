@@ -15,6 +15,7 @@ from .focus import Focus
 from .line_shapes import LineShapes
 from .moonlight import Moonlight
 from .ripples import Ripples
+from .stretch import Stretch
 from .temperature import Temperature
 from .third import ThirdSpectrum
 from .zero_points import ZeroPoints
@@ -26,6 +27,7 @@ RIVALS: tuple[Effect, ...] = (
     Focus(),
     Temperature(),
     LineShapes(),
+    Stretch(),
     ThirdSpectrum(),
     Ripples(),
     LocalChanges(),

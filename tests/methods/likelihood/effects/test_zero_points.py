@@ -48,3 +48,15 @@ def test_the_error_of_q_allows_for_zero_points_that_keep_time_with_the_orbit():
     result, _ = shifted([7, -6, -5, 8, -7, 4], k_a=70)
     _, covariance = np.polyfit(result.epochs["v_a"], result.epochs["v_b"], 1, cov=True)
     assert (1 / result.mass_ratio.low - 1 / result.mass_ratio.high) / 2 > 1.6 * np.sqrt(covariance[0, 0])
+
+
+@pytest.mark.parametrize(("light_ratio", "verdict"), [(0, "SB1"), (0.2, "SB2")])
+def test_a_stretched_wavelength_scale_is_fitted_and_named(light_ratio, verdict):
+    observations, _ = dn.simulate(light_ratio=light_ratio, snr=80, k_a=150, seed=1)
+    ends = np.array([40, -30, 0, 45, -50, 10])
+
+    def stretch(index, epoch):
+        return {"wavelength": epoch.wavelength * (1 + ends[index] * np.linspace(-1, 1, epoch.wavelength.size) / C)}
+
+    result = dn.disentangle(altered(observations, stretch))
+    assert (result.verdict, warned(result, "two ends of the window")) == (verdict, True)
