@@ -16,7 +16,7 @@ from .model.fit import ModelFit
 from .model.pixels import Pixels
 from .model.system import Model
 from .search.optimise import polish
-from .search.race import DECISIVE
+from .search.race import CLEAR, DECISIVE
 from .search.scans import left_for, signal_width
 from .search.target import Target, line_width
 
@@ -65,9 +65,10 @@ def _with_second_template(target: Target, pixels: Pixels, single: ModelFit, doub
     if np.ptp(double.model.separations) > IN_STEP * width and cost - double.cost < calibration.DETECTED:
         return cost
     both = replace(single.model.with_stars(*pair.stars), inverse_q=-1.0, shared_error=pair.shared_error)
+    goal = double.cost + max(CLEAR, (cost - double.cost) / 2)  # a cure that leaves B a clear gain is given up
 
     def cost_of(start: Model) -> float:
-        mended = polish(pixels, single.of(start), rounds=3)
+        mended = polish(pixels, single.of(start), rounds=3, goal=goal)
         return max(full_cost(mended), _least_cost(mended, double))
 
     cost = min(cost, cost_of(both))

@@ -34,7 +34,7 @@ class Stretch(PerEpochEffect):
             return []
         text = (
             f"The two ends of the window disagree on how the lines move, by {2 * self.sizes(final.fit)[0]:.2g} km/s "
-            "rms. That was fitted as a stretch of each wavelength scale. Check the calibration; a pulsator's lines, "
-            "which form at different heights, can do the same."
+            "rms. That was fitted as a stretch of each wavelength scale. Check the calibration. Pulsation can do "
+            "the same, and so can a blended companion of another colour."
         )
         return [warning(Flag.ZERO_POINTS, text)]
