@@ -24,7 +24,7 @@ from .search.optimise import optimise, polish
 from .search.race import CLEAR, DECISIVE
 from .search.scans import STAR_LIKE_MISMATCH, matches_template
 from .search.stars import Pair, find_two_stars
-from .search.starts import first_star, second_stars, triples
+from .search.starts import behind_third, first_star, second_stars, triples
 from .search.target import Target, line_width
 
 NEGLIGIBLE = 0.01  # share of a plain pair's gain below which an effect is not worth fitting
@@ -50,6 +50,7 @@ def behind_telluric_lines(target: Target, first: Explanation) -> Explanation:
     fit = ThirdSpectrum().fitted(target, bare, "telluric")
     if fit.cost > first.fit.cost - DECISIVE or not matches_template(fit, 0):
         return first
+    fit = cheapest(fit, polish(first.pixels, fit.of(behind_third(target, fit)), rounds=2))
     pixels, fit = target.remeasure(first.pixels, with_better_templates(target, fit))
     return Explanation(pixels, polish(pixels, fit, rounds=1))
 

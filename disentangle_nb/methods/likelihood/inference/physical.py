@@ -50,10 +50,15 @@ def is_steady_star(candidates: Candidates, gain: float) -> bool:
     return matches_template(candidates.double, 1) and changing_power(candidates.double) < MINOR * gain
 
 
-def within_changing_lines(candidates: Candidates, gain: float) -> bool:
-    """Whether B could be what the imperfect model of a changing star A has left over."""
+def within_changing_lines(candidates: Candidates, gain: float, *, b_moves: bool) -> bool:
+    """Whether B could be what the imperfect model of a changing star A has left over.
+
+    Changes in the lines of a B that stands still are its own. A moving B could be part of A, and so could its changes.
+    """
     double = candidates.double
-    blended = np.abs(double.model.separations).max() < signal_width(double, 0)
+    if not b_moves:
+        double = double.of(double.model.carried_by({0: 0}))
+    blended = np.abs(double.model.separations).max() < signal_width(candidates.double, 0)
     return bool(blended and gain < changing_power(double, ignoring=Moonlight.name))
 
 

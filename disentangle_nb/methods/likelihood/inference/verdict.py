@@ -111,16 +111,16 @@ def compare(candidates: Candidates) -> Comparison:
         candidates.rest.cost - single.cost > chdtri(epochs - 1, CHANCE_OF_MOTION)
         and not nothing_moves(candidates.target, single)
     )
-    given, reason = candidates.target.known.gives_both_velocities, None
+    given, b_moves, reason = candidates.target.known.gives_both_velocities, _b_moves(candidates), None
     if max(_lines_gain(single), _lines_gain(double)) < LINES * (epochs + SPARE_EPOCHS):
         case = Case.NO_LINES
     elif gain < chance + calibration.HINTED:
         case = Case.ALONE
-    elif not given and within_changing_lines(candidates, gain):
+    elif not given and within_changing_lines(candidates, gain, b_moves=b_moves):
         case, reason = Case.UNPHYSICAL, WITHIN_CHANGING_LINES
     elif gain < chance + calibration.DETECTED:
         case = Case.ALONE if at_edge(double.model) else Case.HINT
-    elif _b_moves(candidates):
+    elif b_moves:
         reason = None if given else failed_test(candidates, gain, chance + calibration.HINTED)
         case = Case.UNPHYSICAL if reason else Case.PAIR
     else:

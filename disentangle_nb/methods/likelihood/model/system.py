@@ -84,15 +84,16 @@ class Model(Motion):
     def with_stars(self, *stars: Component) -> "Model":
         """A copy with these one or two stars, and the same third spectrum if there is one."""
         model = replace(self, components=(*stars, *self.components[len(self.stars) :]))
-        return model._carried_by({0: 0}) if len(stars) < len(self.stars) else model
+        return model.carried_by({0: 0}) if len(stars) < len(self.stars) else model
 
     def mirrored(self) -> "Model":
         """The same system with the names A and B exchanged."""
         inverse_q = 1 / max(self.inverse_q, 1 / MAX_INVERSE_Q)
-        exchanged = self.with_stars(*self.stars[::-1])._carried_by({0: 1, 1: 0})
+        exchanged = self.with_stars(*self.stars[::-1]).carried_by({0: 1, 1: 0})
         return replace(exchanged, v_a=self.velocities[1], inverse_q=inverse_q)
 
-    def _carried_by(self, stars: dict[int, int]) -> "Model":
+    def carried_by(self, stars: dict[int, int]) -> "Model":
+        """A copy with each star's patterns given to ``stars[star]``, or dropped if it is not listed."""
         blocks = {name: block.carried_by(stars) for name, block in self.blocks.items()}
         return replace(self, blocks={name: block for name, block in blocks.items() if block.values.size})
 

@@ -43,10 +43,7 @@ def first_star(target: Target, pixels: Pixels) -> Model:
     """One star: the best template at its best velocities or, without templates, TIRAVEL's."""
     prepared = target.prepared
     if target.templates:
-        stars, lines = target.bank.catalogue
-        drop, amplitude, velocities = scan_single(pixels.rough(), lines, prepared.grid.step)
-        best = int(drop.argmax())
-        model = Model(components=(target.bank.component(stars[best], amplitude[best]),), v_a=velocities[best])
+        model = _best_template(target, pixels.rough())
     else:
         shifts = tiravel(
             flux := (pixels.flux * (pixels.weights > 0))[:, target.bank.window], prepared.reach(MAX_VELOCITY)
@@ -54,6 +51,19 @@ def first_star(target: Target, pixels: Pixels) -> Model:
         v_a = prepared.grid.velocity(shifts - shifts.mean())
         model = Model(components=(blank_component(target, flux, v_a),), v_a=v_a, shared_error=0.0)
     return target.known.for_one_star(model)
+
+
+def _best_template(target: Target, data: FourierData) -> Model:
+    stars, lines = target.bank.catalogue
+    drop, amplitude, velocities = scan_single(data, lines, target.prepared.grid.step)
+    best = int(drop.argmax())
+    return Model(components=(target.bank.component(stars[best], amplitude[best]),), v_a=velocities[best])
+
+
+def behind_third(target: Target, single: ModelFit) -> Model:
+    """One star sought anew, in the data less the third spectrum that ``single`` has found."""
+    found = _best_template(target, stars_only(single))
+    return target.known.for_one_star(replace(single.model.with_stars(*found.stars), v_a=found.v_a))
 
 
 def second_stars(target: Target, single: ModelFit) -> list[Model]:
