@@ -22,7 +22,7 @@ from .model.system import Model
 from .search.moves import RIVAL, relocate_epochs, with_better_templates
 from .search.optimise import optimise, polish
 from .search.race import CLEAR, DECISIVE
-from .search.scans import STAR_LIKE_MISMATCH, matches_template
+from .search.signals import STAR_LIKE_MISMATCH, matches_template
 from .search.stars import Pair, find_two_stars
 from .search.starts import behind_third, first_star, second_stars, triples
 from .search.target import Target, line_width
@@ -101,9 +101,9 @@ def with_epochs_realigned(target: Target, single: ModelFit, pair: Pair) -> tuple
     if not plainly_two(target, single, pair, least_gain=CLEAR):
         return single, pair
     found = realigned(target, Explanation(pair.pixels, pair.best))
-    return (
-        (found.pixels.fill(single), Pair(pixels=found.pixels, best=found.fit, others=())) if found else (single, pair)
-    )
+    if found is None:
+        return single, pair
+    return found.pixels.fill(single), Pair(pixels=found.pixels, best=found.fit, others=())
 
 
 def with_fitted_resolutions(target: Target, pair: Pair) -> Target | None:

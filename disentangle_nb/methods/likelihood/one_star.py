@@ -17,7 +17,7 @@ from .model.pixels import Pixels
 from .model.system import Model
 from .search.optimise import polish
 from .search.race import CLEAR, DECISIVE
-from .search.scans import left_for, signal_width
+from .search.signals import left_for, signal_width
 from .search.target import Target, line_width
 
 IN_STEP = 3.0  # line widths: a second star that strays less than this from A could be part of A's own lines

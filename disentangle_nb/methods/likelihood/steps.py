@@ -23,7 +23,7 @@ from .model.blocks import FOCUS
 from .model.fit import ModelFit
 from .model.pixels import Pixels
 from .search.optimise import polish
-from .search.scans import matches_template
+from .search.signals import matches_template
 from .search.target import Target
 
 NO_LIGHT_TO_VARY = warning(Flag.OPTION_UNUSED, "No second star was found, so there is no light to vary.")

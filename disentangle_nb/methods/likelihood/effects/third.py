@@ -15,7 +15,8 @@ from ..model.component import Component
 from ..model.fit import ModelFit, cheapest
 from ..model.system import Model
 from ..search.optimise import polish
-from ..search.scans import Curves, matches_template, scan_companion, still_residual
+from ..search.scans import Curves, scan_companion
+from ..search.signals import matches_template, still_residual
 from ..search.starts import blank_component
 from ..search.surfaces import third_places
 from ..search.target import Target, line_width

@@ -13,7 +13,7 @@ from ..model.fit import ModelFit
 from ..model.system import Model
 from ..search.moves import with_better_templates
 from ..search.optimise import polish
-from ..search.scans import b_is_weak
+from ..search.signals import b_is_weak
 from ..search.surfaces import free_places_of_b
 from ..search.target import Target
 from .effect import Effect, Explanation

@@ -27,7 +27,7 @@ from ..model.curvature import covariance, velocity_information
 from ..model.fit import ModelFit
 from ..model.system import Model
 from ..search.optimise import polish
-from ..search.scans import matches_template
+from ..search.signals import matches_template
 from ..search.stars import settle
 from ..search.starts import blank_component
 from ..search.target import Target

@@ -16,7 +16,7 @@ from ..model.blocks import ORBIT
 from ..model.curvature import covariance, variance_scale
 from ..model.fit import ModelFit
 from ..model.system import Model
-from ..search.scans import matches_template
+from ..search.signals import matches_template
 from ..search.target import narrowest
 from . import advice
 from .floors import blending_error, line_depth_error, rest_frame_error, separation, zero_point_error

@@ -9,7 +9,7 @@ from ..effects.moonlight import Moonlight
 from ..effects.per_epoch import changing_power
 from ..effects.zero_points import could_be_chance
 from ..model.curvature import velocity_information
-from ..search.scans import matches_template, signal_width
+from ..search.signals import matches_template, signal_width
 from ..search.target import line_width
 from .support import comes_and_goes, has_one_line, one_epoch_carries, one_line_carries, pixel_gains
 

@@ -14,7 +14,7 @@ from ..model.pixels import Pixels
 from ..model.system import Model
 from ..one_star import mended_cost
 from ..search.optimise import polish
-from ..search.scans import b_is_weak, matches_template, strengths_of_b
+from ..search.signals import b_is_weak, matches_template, strengths_of_b
 from ..search.target import Target, line_width
 
 UNSTEADY = 0.6  # rms change in the strength of B's lines that no star shows outside eclipse
@@ -23,6 +23,7 @@ MISSING, FEW = 0.4, 0.15  # the share below which they are missing, and the shar
 BY_CHANCE = 1e-3  # that noise alone adds as much scatter as is allowed for
 CONJUNCTION = 0.3  # share of the widest separation within which the stars may eclipse
 FEWEST_EPOCHS = 4  # with fewer, one epoch may well carry a true detection
+FEWEST_PIXELS = 20  # left in each epoch, for a refit to mean anything
 IGNORED = 1e-4  # factor on the weights of an epoch that is left out. With 0 it would have no mean weight.
 ONE_LINE = 3.0  # line widths, beyond the stars' separation, that count as one line
 NEARLY_ALL = 0.8  # share of a star's signal that one line holds, if it is the only one
@@ -64,6 +65,8 @@ def _dominates(part: float, whole: float, gain: float, needed: float) -> bool:
 def _gain_from(candidates: Candidates, kept: Array) -> float:
     """What the second star gains when both models are fitted again, with the weights multiplied by ``kept``."""
     pixels = replace(candidates.pixels, weights=candidates.pixels.weights * kept)
+    if np.count_nonzero(pixels.weights, axis=1).min() < FEWEST_PIXELS:
+        return 0.0
     single, double = (polish(pixels, fit, rounds=2) for fit in (candidates.single, candidates.double))
     # The single star may have needed its effects only for what is now left out.
     if effects := [name for name, block in single.model.blocks.items() if block.occam_cost]:

@@ -11,7 +11,8 @@ from ..candidates import Candidates
 from ..contest import at_edge, nothing_moves
 from ..effects.per_epoch import leak
 from ..model.fit import ModelFit
-from ..search.scans import COMPANION_REACH, inverse_q_grid, matches_template
+from ..search.scans import COMPANION_REACH, inverse_q_grid
+from ..search.signals import matches_template
 from ..search.target import line_width
 from .floors import blending_error
 from .physical import WITHIN_CHANGING_LINES, failed_test, within_changing_lines

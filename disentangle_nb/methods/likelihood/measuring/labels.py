@@ -19,7 +19,7 @@ from ..model.curvature import FLATTEST, free_directions, strides, variance_scale
 from ..model.fit import ModelFit
 from ..model.priors import MEASURING, ONE_METALLICITY
 from ..search.optimise import polish
-from ..search.scans import matches_template
+from ..search.signals import matches_template
 from ..search.target import Target
 
 RENDERINGS = 4  # at most. Each puts the templates at the labels found, until those stop moving.

@@ -8,6 +8,7 @@ from scipy.ndimage import gaussian_filter1d
 import disentangle_nb as dn
 from disentangle_nb import core, paper, pipeline, stars
 from disentangle_nb.core.doppler import C
+from disentangle_nb.methods.likelihood.inference.support import _gain_from
 
 SHARP = {"resolution": 20000, "k_a": 60, "window": (5150, 5260), "snr": 50}
 
@@ -331,3 +332,8 @@ def test_blended_twins_are_not_said_to_rest_on_one_epoch(seed):
     pair = {"primary": dn.Star(11000, 4.2, vsini=20), "secondary": dn.Star(10000, 4.2, vsini=20), "light_ratio": 0.55}
     setup = {"mass_ratio": 0.8, "k_a": 75, "epochs": [0, 0.05, 0.45, 0.5, 0.95, 0.3, 0.55, 0.1], "snr": 45}
     assert dn.disentangle(dn.simulate(**pair, **setup, window=(4030, 4560), seed=seed)[0]).verdict == "SB2"
+
+
+def test_a_line_that_fills_the_window_leaves_a_companion_no_gain_without_it(binary):
+    found = pipeline.search(pipeline.prepare(binary[0]))
+    assert _gain_from(found, np.zeros(found.pixels.size)) == 0
