@@ -15,7 +15,7 @@ from ..search.moves import with_better_templates
 from ..search.optimise import polish
 from ..search.signals import b_is_weak
 from ..search.surfaces import free_places_of_b
-from ..search.target import Target
+from ..search.target import Target, line_width
 from .effect import Effect, Explanation
 
 NEEDED = 6.0  # drop in cost, with the zero points integrated out, before they are fitted at all
@@ -101,9 +101,11 @@ def realigned(target: Target, now: Explanation) -> Explanation | None:
     if model.fixed & {"v_a", "inverse_q", "systemic"} or not model.has_templates or not b_is_weak(fit, WEAK).any():
         return None
     v_b, drops = free_places_of_b(fit)
-    if drops.max() < FOUND:
+    # Where B is truly absent, A's lines are less diluted, and B's template would settle on those.
+    elsewhere = (drops > FOUND) & (np.abs(v_b - model.v_a) > line_width(target.prepared, model.stars[0].vsini))
+    if not elsewhere.any():
         return None
-    v_b = np.where(drops > FOUND, v_b, model.velocities[1])
+    v_b = np.where(elsewhere, v_b, model.velocities[1])
     inverse_q = max(-float(scipy.stats.siegelslopes(v_b, model.v_a).slope), 0.0)
     centres = (v_b + inverse_q * model.v_a) / (1 + inverse_q)
     offsets = centres - np.median(centres)

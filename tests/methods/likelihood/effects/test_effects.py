@@ -256,7 +256,10 @@ def test_three_like_stars_are_told_apart_unasked():
     assert result.mass_ratio.value == pytest.approx(truth.mass_ratio, abs=0.05)
 
 
-@pytest.mark.parametrize(("shares", "steady"), [([0.1] * 8, True), ([0.2, 0, 0.2, 0.2, 0, 0, 0.2, 0], False)])
+@pytest.mark.parametrize(
+    ("shares", "steady"),
+    [([0.1] * 8, True), ([0.2, 0, 0.2, 0.2, 0, 0, 0.2, 0], False), ([0.2, 0, 0, 0.2, 0.2, 0, 0, 0.2], False)],
+)
 def test_light_that_leaks_in_on_some_nights_is_no_companion_though_it_lines_up(shares, steady):
     setup = RED | {"epochs": np.arange(8) / 8 + 0.03, "secondary": dn.Star(4500), "mass_ratio": 0.6}
     (alone, _), (pair, _) = (dn.simulate(light_ratio=ratio, **setup) for ratio in (0, 1))
