@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.types import Array, InputError
 from ...runtime import show_stage
-from . import contest
+from . import contest, third_spectra
 from .effects import Explanation, full_cost, interstellar
 from .effects.emission import Emission
 from .model.component import MISMATCH
@@ -18,6 +18,7 @@ from .model.system import Model
 from .one_star import mended_cost
 from .search.moves import RIVAL, named_like, prominent_first
 from .search.optimise import optimise, polish
+from .search.plain import plainly_two
 from .search.race import CLEAR, DECISIVE, distinct
 from .search.sides import unfolded
 from .search.stars import SAME_OPTIMUM, Pair, find_one_star, find_two_stars
@@ -97,20 +98,20 @@ def fit_candidates(target: Target) -> Candidates:
         first = Emission().second_look(target, first)
         unchanging = first.fit
         if target.options.third is None:
-            first = contest.behind_telluric_lines(target, first)
+            first = third_spectra.behind_telluric_lines(target, first)
     show_stage("Finding a second star")
     single, pair = first.fit, find_two_stars(target, first.pixels, first.fit)
     if target.options.third is not None:
-        single, pair = contest.with_third(target, single, pair, target.options.third)
+        single, pair = third_spectra.with_third(target, single, pair, target.options.third)
     elif pair.best.model.has_third:
-        single, pair = contest.without_needless_third(target, unchanging, single, pair)
+        single, pair = third_spectra.without_needless_third(target, unchanging, single, pair)
     pair = unfolded(target, single, pair)
     single = pair.pixels.fill(single)
     if rivals:
         if contest.leaves_gas(target, single, pair):
             return fit_candidates(interstellar.with_gas_masked(target))
         single, pair = contest.with_epochs_realigned(target, single, pair)
-        single, pair = contest.as_triple(target, single, pair)
+        single, pair = third_spectra.as_triple(target, single, pair)
         # Epochs from two spectrographs would set off every effect, so the search starts again once they are known.
         if mixed := contest.with_fitted_resolutions(target, pair):
             return fit_candidates(mixed)
@@ -128,7 +129,7 @@ def _with_simpler_rivals(target: Target, unchanging: ModelFit, single: ModelFit,
         without_b = polish(pixels, without_b, rounds=2, goal=double.cost + CLEAR)
         single = min(polish(pixels, single, rounds=2), without_b, key=full_cost)
 
-    moving = contest.plainly_two(target, single, pair, least_gain=CLEAR if double.model.has_templates else DECISIVE)
+    moving = plainly_two(target, single, pair, least_gain=CLEAR if double.model.has_templates else DECISIVE)
     still = _standing(pixels, single, double.of(free), decisive=decisive, rough=moving)
     if still.cost < double.cost + RIVAL:
         others.append(polish(pixels, still.of(target.known.constrain(still.model))))

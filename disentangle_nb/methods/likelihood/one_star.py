@@ -9,13 +9,13 @@ from dataclasses import replace
 import numpy as np
 
 from . import calibration
-from .contest import nothing_moves
 from .effects import full_cost
 from .effects.line_shapes import with_own_profile
 from .model.fit import ModelFit
 from .model.pixels import Pixels
 from .model.system import Model
 from .search.optimise import polish
+from .search.plain import nothing_moves
 from .search.race import CLEAR, DECISIVE
 from .search.signals import left_for, signal_width
 from .search.target import Target, line_width

@@ -7,7 +7,6 @@ module and list it below.
 from ....runtime import show_stage
 from ..model.fit import ModelFit
 from ..model.system import Model
-from ..search.optimise import polish
 from ..search.target import Target
 from .effect import Effect, Explanation
 from .emission import Emission, LocalChanges
@@ -58,8 +57,7 @@ def explain(
         same_noise = now.pixels is before.pixels
         settled = same_noise and set(now.fit.model.blocks) == set(before.fit.model.blocks)
         if own_noise:
-            pixels, fit = target.remeasure(now.pixels, now.fit)
-            now = Explanation(pixels, polish(pixels, fit, rounds=1))
+            now = Explanation(*target.refit(now.pixels, now.fit, rounds=1))
         if settled:
             break
     return now

@@ -17,7 +17,6 @@ from ..model.fit import ModelFit
 from ..model.noise import less_fixed_lines
 from ..model.pixels import Pixels
 from ..search.moves import with_better_templates
-from ..search.optimise import polish
 from ..search.target import Target
 from .effect import Effect, Explanation
 from .emission_lines import LEAST_HEIGHT, describe_lines, measure_lines, template_model
@@ -91,10 +90,8 @@ def _also_kept_out(target: Target, now: Explanation, found: Array) -> Explanatio
 
 
 def _kept_out(target: Target, now: Explanation, wavelengths: Array | None) -> Explanation:
-    pixels, fit = target.remeasure(replace(now.pixels, emission=wavelengths), now.fit)
-    fit = with_better_templates(target, polish(pixels, fit, rounds=2))
-    pixels, fit = target.remeasure(pixels, pixels.fill(fit))
-    return Explanation(pixels, polish(pixels, fit, rounds=2))
+    pixels, fit = target.refit(replace(now.pixels, emission=wavelengths), now.fit, rounds=2)
+    return Explanation(*target.refit(pixels, pixels.fill(with_better_templates(target, fit)), rounds=2))
 
 
 def _pixels(target: Target, elements: float) -> int:

@@ -14,7 +14,6 @@ from ....core.doppler import C
 from ....records.record import Verdict
 from ....records.remarks import Flag, Remark, note
 from ..model.noise import COLOUR_RANGE
-from ..search.optimise import polish
 from ..search.target import Target
 from .effect import Effect, Explanation
 
@@ -51,8 +50,8 @@ class Ripples(Effect):
         factor = np.ones(pixels.colour.size)
         factor[: pixels.band][raised] = np.maximum(power / around, 1)[raised]
         ripples = factor if pixels.ripples is None else factor * pixels.ripples
-        pixels, fit = target.remeasure(replace(pixels, colour=pixels.colour * factor, ripples=ripples), now.fit)
-        return Explanation(pixels, polish(pixels, fit, rounds=2))
+        pixels = replace(pixels, colour=pixels.colour * factor, ripples=ripples)
+        return Explanation(*target.refit(pixels, now.fit, rounds=2))
 
     def remarks(self, target: Target, final: Explanation, verdict: Verdict) -> list[Remark]:
         if final.pixels.ripples is None:

@@ -10,6 +10,7 @@ from ....records.remarks import Flag, Remark
 from ..model.blocks import ZERO_POINTS, Block
 from ..model.curvature import response
 from ..model.fit import ModelFit
+from ..model.motion import centres_of_mass
 from ..model.system import Model
 from ..search.moves import with_better_templates
 from ..search.optimise import polish
@@ -25,7 +26,6 @@ DEGREES_OF_FREEDOM = 3.0  # of their Student-t prior: most calibrations are good
 REWEIGHTINGS = 8  # by which that prior is reached
 FOUND = 30.0  # drop in χ² by which B shows at a place of its own: noise gives about half, at the best of all places
 WEAK = 0.75  # share of their depth that B's lines seem to keep at an epoch where they are misplaced, or less
-UNRELATED = 0.01  # chance that two unrelated sets of velocities run against each other as closely
 ROUNDS = 3  # at most, of judging their size and fitting them
 SETTLED = 0.2  # change in the log of that size between rounds below which it is left
 GRAVE = 0.05  # of a resolution element: smaller zero points are usual, and earn only a note
@@ -46,13 +46,6 @@ def typical_zero_point(model: Model) -> float:
 def are_grave(target: Target, model: Model) -> bool:
     """Whether the zero points are larger than a spectrograph's usual ones."""
     return wander(model) > GRAVE * target.prepared.resolution_element
-
-
-def could_be_chance(target: Target, model: Model) -> bool:
-    """Whether the zero points are so large that B is hardly held to A, and the two could be unrelated."""
-    if typical_zero_point(model) < LARGEST * target.prepared.resolution_element:
-        return False
-    return bool(scipy.stats.pearsonr(*model.velocities[:2], alternative="less").pvalue > UNRELATED)
 
 
 def _best_block(target: Target, fit: ModelFit) -> tuple[Block, float]:
@@ -107,7 +100,7 @@ def realigned(target: Target, now: Explanation) -> Explanation | None:
         return None
     v_b = np.where(elsewhere, v_b, model.velocities[1])
     inverse_q = max(-float(scipy.stats.siegelslopes(v_b, model.v_a).slope), 0.0)
-    centres = (v_b + inverse_q * model.v_a) / (1 + inverse_q)
+    centres = centres_of_mass(model.v_a, v_b, inverse_q)
     offsets = centres - np.median(centres)
     widths = np.hypot(offsets, np.median(np.abs(offsets))) + GRAVE * target.prepared.resolution_element
     block = replace(Block.per_epoch(model.epochs, 1.0, widths.mean()).widened(widths), values=offsets)
@@ -115,8 +108,7 @@ def realigned(target: Target, now: Explanation) -> Explanation | None:
     found = _fitted(target, Explanation(now.pixels, now.pixels.fill(fit.of(moved))), block).fit
     if found.cost > fit.cost - FOUND:
         return None
-    pixels, found = target.remeasure(now.pixels, with_better_templates(target, found))
-    found = polish(pixels, found)
+    pixels, found = target.refit(now.pixels, with_better_templates(target, found))
     return None if b_is_weak(found, WEAK).any() else Explanation(pixels, found)
 
 

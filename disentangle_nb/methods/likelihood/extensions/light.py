@@ -69,8 +69,7 @@ def _refit(
     model = fit.model.with_block(DIMMING, block)
     if target.known.light_b is not None:
         model = replace(model, fixed=model.fixed | {DIMMING})
-    pixels, fit = target.remeasure(pixels, polish(pixels, fit.of(model), rounds=3))
-    return pixels, polish(pixels, fit)
+    return target.refit(pixels, polish(pixels, fit.of(model), rounds=3))
 
 
 def _dimming(fit: ModelFit) -> tuple[Array, Array]:

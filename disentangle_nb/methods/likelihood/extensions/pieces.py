@@ -26,7 +26,6 @@ from ..model.component import AMPLITUDE
 from ..model.curvature import covariance, velocity_information
 from ..model.fit import ModelFit
 from ..model.system import Model
-from ..search.optimise import polish
 from ..search.signals import matches_template
 from ..search.stars import settle
 from ..search.starts import blank_component
@@ -119,8 +118,7 @@ def fit_piece(searched: Target, prepared: Prepared, main: ModelFit) -> Piece:
         shared_error=main.model.shared_error if target.templates else 0.0,
     )
     quoted = Emission().first_look(target) if target.options.rivals else target.quoted
-    pixels, fit = target.remeasure(*settle(target, quoted, model))
-    now = Explanation(pixels, polish(pixels, fit, rounds=2))
+    now = Explanation(*target.refit(*settle(target, quoted, model), rounds=2))
     if target.options.rivals:
         now = explain(target, now, effects=LOCAL_EFFECTS, own_noise=True)
     piece = Piece.of(target, now, _light_ratio(now.fit))

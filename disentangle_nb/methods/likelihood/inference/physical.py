@@ -1,20 +1,22 @@
 """Tests that a second spectrum is a star's."""
 
 import numpy as np
+import scipy
 
 from ....core.fourier import restore
 from ..candidates import Candidates
-from ..contest import at_edge
 from ..effects.moonlight import Moonlight
 from ..effects.per_epoch import changing_power
-from ..effects.zero_points import could_be_chance
+from ..effects.zero_points import LARGEST, typical_zero_point
 from ..model.curvature import velocity_information
+from ..search.plain import at_edge
 from ..search.signals import matches_template, signal_width
 from ..search.target import line_width
 from .support import comes_and_goes, has_one_line, one_epoch_carries, one_line_carries, pixel_gains
 
 STRAYING = 0.3  # of its line width: the rms by which B's freed velocities may leave the straight line
 SURE_OF_STRAYING = 5.0  # drop in cost per epoch, on freeing them, above which that is not noise
+UNRELATED = 0.01  # chance that two unrelated sets of velocities run against each other as closely
 MINOR = 0.1  # share of B's gain below which changing lines cannot be what it explains
 ABSORBING = -0.3  # skewness below which a spectrum is one of absorption lines
 MIRROR = -0.5  # correlation with A's spectrum below which B's merely undoes it
@@ -32,7 +34,7 @@ def failed_test(candidates: Candidates, gain: float, needed: float) -> str | Non
         return "its spectrum has no absorption lines of its own"
     if _strays(candidates):
         return "its velocities do not balance A's"
-    if could_be_chance(candidates.target, model):
+    if _could_be_unrelated(candidates):
         return "its velocities do not balance A's (as when the barycentric correction is missing)"
     parts = pixel_gains(candidates)
     if one_epoch_carries(candidates, parts, gain, needed):
@@ -72,6 +74,14 @@ def _has_own_absorption(candidates: Candidates) -> bool:
     a, b = restore(seen, pixels.size)[:, pixels.weights[epoch] > 0]
     b = b - b.mean()
     return bool(np.mean(b**3) < ABSORBING * b.std() ** 3 and np.corrcoef(a, b)[0, 1] > MIRROR)
+
+
+def _could_be_unrelated(candidates: Candidates) -> bool:
+    """Whether the zero points are so large that B is hardly held to A, and chance could have opposed the two."""
+    model = candidates.double.model
+    if typical_zero_point(model) < LARGEST * candidates.target.prepared.resolution_element:
+        return False
+    return bool(scipy.stats.pearsonr(*model.velocities[:2], alternative="less").pvalue > UNRELATED)
 
 
 def _strays(candidates: Candidates) -> bool:

@@ -8,9 +8,9 @@ from scipy.special import chdtri
 
 from .. import calibration
 from ..candidates import Candidates
-from ..contest import at_edge, nothing_moves
 from ..effects.per_epoch import leak
 from ..model.fit import ModelFit
+from ..search.plain import at_edge, nothing_moves
 from ..search.scans import COMPANION_REACH, inverse_q_grid
 from ..search.signals import matches_template
 from ..search.target import line_width

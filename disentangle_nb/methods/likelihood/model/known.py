@@ -8,6 +8,7 @@ import numpy as np
 from ....core.types import Array
 from .blocks import THIRD, ZERO_POINTS, Block
 from .component import AMPLITUDE
+from .motion import centres_of_mass
 from .system import MAX_INVERSE_Q, Model
 
 
@@ -50,7 +51,7 @@ class Known:
             v_a, v_b = self.velocities
             slope = np.cov(v_a, v_b)[0, 1] / max(np.var(v_a, ddof=1), 1e-12)
             inverse_q = given.setdefault("inverse_q", float(np.clip(-slope, 0, MAX_INVERSE_Q)))
-            centres = (v_b + inverse_q * v_a) / (1 + inverse_q)
+            centres = centres_of_mass(v_a, v_b, inverse_q)
             systemic = given.setdefault("systemic", centres.mean())
             # Whatever keeps the given velocities off one straight line is carried by the zero points.
             offsets = replace(Block.per_epoch(v_a.size, np.inf, 1.0), values=centres - systemic)

@@ -13,6 +13,7 @@ TOLERANCE = 0.02  # in cost: a seventh of a standard deviation
 NEARBY = 20.0  # in cost: after a step that gains less, the Hessian is corrected and not computed anew
 GIVE_UP = 0.1  # of the way to the goal: a step that promises less is not taken
 SETTLED = 0.2  # a change in cost between two fills that no decision depends on
+ROUNDS = 6  # of steps and fills, at most
 LEAST_DAMPING = 0.1  # per stride², once any is needed
 ATTEMPTS = 8  # at a step that lowers the cost, each more damped than the last
 LEAST_BEND = 0.2  # of the curvature that a Hessian expected: if a step meets less, that Hessian is discarded
@@ -69,7 +70,7 @@ def _corrected(hessian: Array, before: ModelFit, after: ModelFit) -> Array | Non
 
 
 def polish(
-    pixels: Pixels, fit: ModelFit, *, held: Collection[int] = (), rounds: int = 6, goal: float = np.inf
+    pixels: Pixels, fit: ModelFit, *, held: Collection[int] = (), rounds: int = ROUNDS, goal: float = np.inf
 ) -> ModelFit:
     """`optimise` the exact cost under the noise of ``pixels``, filling in the gaps anew after each round."""
     best = pixels.fill(fit)

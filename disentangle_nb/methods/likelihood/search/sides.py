@@ -11,6 +11,7 @@ import numpy as np
 from ....core.types import Array
 from ..model.component import VSINI
 from ..model.fit import ModelFit
+from ..model.motion import centres_of_mass
 from ..model.system import Model
 from .moves import RIVAL, with_better_templates
 from .optimise import polish
@@ -78,5 +79,5 @@ def _swapped(pair: Model, epochs: Array) -> Model:
     """``pair`` with the stars swapped at these ``epochs``, on the straight line that then fits best."""
     v_a, v_b = np.where(epochs, pair.velocities[1::-1], pair.velocities[:2])
     inverse_q = float(np.clip(v_b.std() / (v_a.std() + 1e-9), 1 / LIGHTEST_BRIGHT, LIGHTEST_BRIGHT))
-    systemic = float(v_b.mean() + inverse_q * v_a.mean()) / (1 + inverse_q)
+    systemic = float(centres_of_mass(v_a, v_b, inverse_q).mean())
     return replace(pair, v_a=systemic + (v_a - v_b) / (1 + inverse_q), inverse_q=inverse_q, systemic=systemic)

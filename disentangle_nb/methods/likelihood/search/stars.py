@@ -28,6 +28,10 @@ class Pair:
     best: ModelFit
     others: tuple[ModelFit, ...]
 
+    def gain_over(self, single: ModelFit) -> float:
+        """How much lower the best fit's cost is than that of one star, under the same noise."""
+        return self.pixels.fill(single).cost - self.best.cost
+
 
 def settle(target: Target, quoted: Pixels, model: Model) -> tuple[Pixels, ModelFit]:
     """Fit a first model, and measure the noise against it."""
@@ -39,8 +43,7 @@ def find_one_star(target: Target, quoted: Pixels) -> tuple[Pixels, ModelFit]:
     """The best single star, and the noise that it leaves."""
     pixels, fit = settle(target, quoted, first_star(target, quoted))
     fit, _ = relocate_epochs(target, pixels, with_better_templates(target, fit))
-    pixels, fit = target.remeasure(pixels, fit)
-    return pixels, polish(pixels, fit, rounds=1)
+    return target.refit(pixels, fit, rounds=1)
 
 
 def find_two_stars(target: Target, pixels: Pixels, single: ModelFit, more: Sequence[Model] = ()) -> Pair:
@@ -72,8 +75,8 @@ def finished(target: Target, pixels: Pixels, best: ModelFit, others: list[ModelF
     """The pair once each epoch of ``best`` has found its place, and the stars their names."""
     moved, swaps = relocate_epochs(target, pixels, best, near_misses=near_misses)
     if best.cost - moved.cost > RIVAL:
-        pixels, moved = target.remeasure(pixels, with_better_templates(target, moved))
-        moved, swaps = relocate_epochs(target, pixels, polish(pixels, moved), near_misses=True)
+        pixels, moved = target.refit(pixels, with_better_templates(target, moved))
+        moved, swaps = relocate_epochs(target, pixels, moved, near_misses=True)
         others = [polish(pixels, fit, rounds=1) for fit in others]
     return Pair(pixels=pixels, best=prominent_first(target, pixels, polish(pixels, moved)), others=(*others, *swaps))
 

@@ -15,6 +15,7 @@ from ..model.known import Known
 from ..model.noise import corrected, measure_noise, slow_waves
 from ..model.pixels import Pixels
 from ..model.system import Model
+from .optimise import ROUNDS, polish
 
 OWN_WIDTH = 8.0  # km/s: the FWHM of a metal line with no rotation, from turbulence and saturation
 WIDTH_PER_VSINI = 1.5  # FWHM of the rotation profile
@@ -89,6 +90,11 @@ class Target:
         """The noise measured anew from the residuals of ``fit``, and that fit under it."""
         measured = measure_noise(self.quoted, fit, pixels, self.prepared.median_width)
         return measured, measured.fill(fit)
+
+    def refit(self, pixels: Pixels, fit: ModelFit, *, rounds: int = ROUNDS) -> tuple[Pixels, ModelFit]:
+        """`remeasure` the noise, and then `polish` the fit under it."""
+        pixels, fit = self.remeasure(pixels, fit)
+        return pixels, polish(pixels, fit, rounds=rounds)
 
     def with_continua_of(self, pixels: Pixels, fit: ModelFit) -> Pixels:
         """The same noise, with each epoch's continuum corrected to suit ``fit``. Costs under the two are comparable."""
