@@ -16,7 +16,7 @@ from .effects.emission_lines import emission_table
 from .effects.third import third_light
 from .extensions import known_values, pieces
 from .extensions.light import measure_light
-from .inference import advice, assess
+from .inference import advice, assess, media, sunlike
 from .inference.checks import input_checks
 from .inference.false_alarms import false_alarm_probability
 from .inference.jackknife import with_jackknife
@@ -64,6 +64,8 @@ def _measure(refinement: Refinement) -> Findings:
         *interstellar.remarks(target),
         *pieces.remarks_of(target.prepared, refinement.other_pieces),
         *input_checks(target, final),
+        *media.remarks(target.prepared, comparison.candidates.double.model),
+        *sunlike.remarks(target.prepared, comparison.candidates.double.model, stars.verdict),
         *refinement.remarks,
         *advice.regimes(target, stars, light.ratio, limits),
     ]

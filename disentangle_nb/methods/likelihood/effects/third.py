@@ -13,6 +13,7 @@ from ....records.remarks import Flag, Remark, note, warning
 from ..model.blocks import THIRD, THIRD_DEPTH, Block
 from ..model.component import Component
 from ..model.fit import ModelFit, cheapest
+from ..model.pixels import Pixels
 from ..model.system import Model
 from ..search.optimise import polish
 from ..search.scans import Curves, scan_companion
@@ -51,6 +52,17 @@ def third_as_b(model: Model) -> Model:
     return replace(without_third(model), components=model.components, systemic=still, inverse_q=0.0)
 
 
+def relocated(pixels: Pixels, fit: ModelFit, reach: float) -> ModelFit:
+    """``fit`` with its third spectrum moved to each epoch's best velocity within ``reach`` of 0, while that helps."""
+    for _ in range(REPLACEMENTS):
+        path = third_places(fit, reach) - fit.model.blocks[THIRD].values
+        trial = polish(pixels, fit.of(replace(fit.model, third_path=path)), rounds=2)
+        if trial.cost > fit.cost - 1:
+            break
+        fit = trial
+    return fit
+
+
 class ThirdSpectrum(Effect):
     """One more component, on a path that does not depend on the stars'. A model has at most one."""
 
@@ -81,13 +93,7 @@ class ThirdSpectrum(Effect):
         residual = pixels.on_grid((leftover or fit).posterior.residual) * (pixels.weights > 0)
         starts = _starts(target, fit.model, kind, leftover or fit, residual[:, target.bank.window])
         fit = cheapest(*(polish(pixels, fit.of(start), rounds=2) for start in starts))
-        for _ in range(REPLACEMENTS if fit.model.blocks[THIRD].rows else 0):
-            path = third_places(fit, 2 * EARTH) - fit.model.blocks[THIRD].values
-            trial = polish(pixels, fit.of(replace(fit.model, third_path=path)), rounds=2)
-            if trial.cost > fit.cost - 1:
-                break
-            fit = trial
-        return fit
+        return relocated(pixels, fit, 2 * EARTH) if fit.model.blocks[THIRD].rows else fit
 
     def give(self, source: Model, rival: Model) -> Model:
         if rival.has_third or not source.has_third:

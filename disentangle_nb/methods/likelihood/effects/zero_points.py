@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 
 from ....records.record import Verdict
-from ....records.remarks import Flag, Remark
+from ....records.remarks import Flag, Remark, note, warning
 from ..model.blocks import ZERO_POINTS, Block
 from ..model.curvature import response
 from ..model.fit import ModelFit
@@ -94,11 +94,12 @@ def realigned(target: Target, now: Explanation) -> Explanation | None:
     if model.fixed & {"v_a", "inverse_q", "systemic"} or not model.has_templates or not b_is_weak(fit, WEAK).any():
         return None
     v_b, drops = free_places_of_b(fit)
-    # Where B is truly absent, A's lines are less diluted, and B's template would settle on those.
+    # Where B is truly absent, A's lines are less diluted, and B's template would settle on those. So B is put among
+    # them only if other epochs show that it has been misplaced, and it gains about as much as there.
     elsewhere = (drops > FOUND) & (np.abs(v_b - model.v_a) > line_width(target.prepared, model.stars[0].vsini))
     if not elsewhere.any():
         return None
-    v_b = np.where(elsewhere, v_b, model.velocities[1])
+    v_b = np.where(elsewhere | (drops > np.median(drops[elsewhere]) / 2), v_b, model.velocities[1])
     inverse_q = max(-float(scipy.stats.siegelslopes(v_b, model.v_a).slope), 0.0)
     centres = centres_of_mass(model.v_a, v_b, inverse_q)
     offsets = centres - np.median(centres)
@@ -132,4 +133,7 @@ class ZeroPoints(Effect):
             "wavelength scale and is included in the errors. Check the calibration and the barycentric correction; a "
             "third star does the same."
         )
-        return [Remark(text, Flag.ZERO_POINTS, is_warning=are_grave(target, final.fit.model))]
+        if not are_grave(target, final.fit.model):
+            return [note(text, Flag.ZERO_POINTS)]
+        unseen = "A drift that keeps time with the orbit cannot be seen, and can move q by more than its error."
+        return [warning(Flag.ZERO_POINTS, f"{text} {unseen}")]

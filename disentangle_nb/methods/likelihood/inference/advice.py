@@ -47,6 +47,11 @@ STANDING_STAR = warning(
     "is given. Higher resolution, or epochs at both extremes of the orbit, would tell. "
     "third='static' (--third static) looks for a companion beside it.",
 )
+LEFT_BY_CHANGES = warning(
+    Flag.STANDING_STAR,
+    "Star A's own lines change too, and what the model of that leaves over can pass for a star that stands still. "
+    "Trust the second spectrum only if another window shows it at the same velocity.",
+)
 THIRD_OR_COMPANION = warning(
     Flag.STANDING_STAR,
     "Only one star is seen to move, so the one that stands still may be its companion, too heavy for its motion to "

@@ -110,6 +110,8 @@ def two_stars(comparison: Comparison, best: ModelFit, misfit: float) -> Findings
     if comparison.case is Case.STANDING_STAR:
         mass_ratio, systemic = Estimate(None, min(mass_ratio.low or np.inf, HEAVIEST)), Estimate()
         remarks.append(advice.STANDING_STAR)
+        if any(0 in block.carriers for block in model.blocks.values()):
+            remarks.append(advice.LEFT_BY_CHANGES)
     elif comparison.case is not Case.PAIR:  # the user gave both stars' velocities
         verdict = "SB1" if comparison.case is Case.ALONE else "undetermined"
         light_ratio, remarks = Estimate(), list[Remark]([advice.NOTHING_THERE])

@@ -12,6 +12,8 @@ from ..model.curvature import velocity_information
 from ..search.plain import at_edge
 from ..search.signals import matches_template, signal_width
 from ..search.target import line_width
+from .media import mixed_media
+from .sunlike import is_moonlight
 from .support import comes_and_goes, has_one_line, one_epoch_carries, one_line_carries, pixel_gains
 
 STRAYING = 0.3  # of its line width: the rms by which B's freed velocities may leave the straight line
@@ -32,6 +34,10 @@ def failed_test(candidates: Candidates, gain: float, needed: float) -> str | Non
         return "its mass ratio is at the edge of the search"
     if not (matches_template(double, 1) or _has_own_absorption(candidates)):
         return "its spectrum has no absorption lines of its own"
+    if is_moonlight(candidates):
+        return "it behaves as moonlight does"
+    if (mixed := mixed_media(candidates.target.prepared, model)) and mixed.has_misled:
+        return "the epochs are not on one wavelength scale"
     if _strays(candidates):
         return "its velocities do not balance A's"
     if _could_be_unrelated(candidates):

@@ -27,7 +27,7 @@ def kepler_curve(times: Array, elements: Array) -> Array:
     return orbital_velocity(phase, semi_amplitude, eccentricity=eccentricity, omega=np.degrees(omega))
 
 
-def centres_of_mass(v_a: Array, v_b: Array, inverse_q: float) -> Array:
+def centres_of_mass(v_a: Array, v_b: Array, inverse_q: Array | float) -> Array:
     """The velocity of the centre of mass that each epoch's two velocities imply."""
     return (v_b + inverse_q * v_a) / (1 + inverse_q)
 

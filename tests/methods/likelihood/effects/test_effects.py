@@ -3,15 +3,21 @@
 import re
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from helpers import altered, sigmas, warned
 
 import disentangle_nb as dn
-from disentangle_nb import pipeline
+from disentangle_nb import core, pipeline, stars
 from disentangle_nb.core.doppler import C
+from disentangle_nb.methods.likelihood.effects import Explanation
 from disentangle_nb.methods.likelihood.effects.per_epoch import changing_power, pattern_block
+from disentangle_nb.methods.likelihood.effects.third import EARTH, ThirdSpectrum
+from disentangle_nb.methods.likelihood.inference.verdict import _b_moves
+from disentangle_nb.methods.likelihood.model.blocks import THIRD
+from disentangle_nb.methods.likelihood.search.optimise import polish
 from disentangle_nb.records.remarks import Flag
 from disentangle_nb.stars import simulate_impostor
 
@@ -107,6 +113,36 @@ def test_telluric_lines_are_not_taken_for_a_star_that_has_few_of_its_own():
     result = dn.disentangle(wet)
     assert (result.verdict, result.flags) == ("SB1", ("telluric",))
     assert np.std(result.epochs["v_a"] - truth.v_a) < 3
+
+
+def test_telluric_lines_cannot_follow_a_companion_that_swings_further_than_the_earth():
+    hot = {"primary": dn.Star(11000, vsini=150), "secondary": dn.Star(10000, vsini=150), "light_ratio": 0.5}
+    observations, _ = dn.simulate(**hot, mass_ratio=0.8, **RED | {"k_a": 200, "snr": 300})
+    found = pipeline.search(pipeline.prepare(observations), options=dn.Options(rivals=False))
+    fit = ThirdSpectrum().fitted(found.target, Explanation(found.pixels, found.single), "telluric")
+    fit = polish(found.pixels, fit)
+    assert np.abs(fit.model.blocks[THIRD].values).max() <= 2 * EARTH
+
+
+def test_the_leftovers_of_changing_lines_do_not_prove_that_b_moves():
+    observations, _ = dn.simulate(light_ratio=0.3, **RED)
+    found = pipeline.search(pipeline.prepare(observations))
+    pair = found.double
+    block = pattern_block(8, [(pair.model.stars[0].mean, 0, 1.0)])
+    changing = pair.of(pair.model.with_block("pulse", replace(block, values=np.resize([0.1, -0.1], 8))))
+    for double, moves in [(pair, True), (changing, False)]:
+        still = SimpleNamespace(cost=double.cost + 15)
+        assert _b_moves(replace(found, double=double, still=still)) == moves
+
+
+def test_a_still_star_beside_changing_lines_is_doubted():
+    spotted, truth = simulate_impostor("spots", seed=1)
+    grid = core.LogGrid.spanning(truth.wavelength[0], truth.wavelength[-1], 1e-5)
+    still = stars.spectrum(dn.Star(6000), grid, resolution=spotted.resolution, velocity=150)
+    both = altered(spotted, lambda _, e: {"flux": e.flux + 0.1 * np.interp(e.wavelength, grid.wavelength, still)})
+    result = dn.disentangle(both)
+    assert {"standing_star", "changing_lines"} <= set(result.flags)
+    assert warned(result, "own lines change too")
 
 
 def test_ripples_are_given_no_weight():

@@ -24,6 +24,8 @@ def test_without_a_barycentric_correction_b_is_still_found_at_every_epoch():
     np.testing.assert_allclose(result.epochs["v_b"], truth.v_b + earth, atol=2)
     assert sigmas(result.mass_ratio, 0.7) < 2
     assert warned(result, "barycentric correction")
+    assert warned(result, "can move q by more than its error")
+    assert not warned(result, "vacuum")
 
 
 def test_velocities_that_could_be_unrelated_make_no_pair():
@@ -42,6 +44,7 @@ def test_a_straight_line_through_two_of_five_epochs_makes_no_pair(monkeypatch):
 def test_one_epoch_in_the_wrong_medium_leaves_the_mass_ratio_sharp():
     result, _ = shifted([0, 83, 0, 0, 0, 0], k_a=70)
     assert (result.mass_ratio.low, result.mass_ratio.high) == pytest.approx((0.7, 0.7), abs=0.02)
+    assert warned(result, "In simulated 1 both stars lie")
 
 
 def test_the_error_of_q_allows_for_zero_points_that_keep_time_with_the_orbit():
@@ -60,3 +63,20 @@ def test_a_stretched_wavelength_scale_is_fitted_and_named(light_ratio, verdict):
 
     result = dn.disentangle(altered(observations, stretch))
     assert (result.verdict, warned(result, "two ends of the window")) == (verdict, True)
+
+
+def test_epochs_in_vacuum_are_named_even_if_one_is_at_conjunction():
+    result, _ = shifted([0, 83, 0, 0, 83, 0, 0, 83, 0], k_a=70)
+    assert result.verdict == "undetermined"
+    assert warned(result, "In simulated 1, simulated 4, simulated 7 both stars lie")
+
+
+def test_a_mix_of_air_and_vacuum_that_imitates_another_mass_ratio_makes_no_pair():
+    result, _ = shifted([83, 83, 83, 0, 0, 0], k_a=55)
+    assert result.verdict == "undetermined"
+    assert warned(result, "not on one wavelength scale")
+
+
+def test_one_bad_epoch_is_sized_apart_from_the_good_ones():
+    result, _ = shifted([0, 20, 0, 0, 0, 0], k_a=70)
+    assert (result.mass_ratio.low, result.mass_ratio.high) == pytest.approx((0.7, 0.7), abs=0.007)
