@@ -53,6 +53,8 @@ def _with_other_profile(target: Target, single: ModelFit, double: ModelFit, cost
     if cost - double.cost < calibration.DETECTED:
         return cost
     mended, pair = (with_own_profile(target, fit) for fit in (single, double))
+    if mended is single:  # A's profile is not resolved
+        return cost
     beyond = (single.cost - mended.cost) - (double.cost - pair.cost)
     return min(cost, max(cost - beyond, _least_cost(mended, double)))
 

@@ -51,6 +51,11 @@ def test_a_giants_eccentric_orbit(observed):
     assert orbit.eccentricity.value == pytest.approx(0.256, abs=0.02)
 
 
+def test_a_faint_companion_that_is_matched_to_the_wrong_lines_is_not_claimed(observed):
+    result = dn.disentangle(dn.stars.degrade(observed("kic8430105", 67000), 2000))
+    assert result.verdict == "undetermined"
+
+
 def test_a_triple(observed):
     fit = dn.disentangle(observed("kic6131659", 22500), third="static")
     assert fit.mass_ratio.value == pytest.approx(0.746, rel=0.04)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ....core.types import Array
 from ....records.estimates import Estimate
 from ....records.prepared import Prepared
 from ....records.remarks import Flag, Remark, warning
@@ -137,6 +138,12 @@ def veiled(model: Model) -> list[Remark]:
     return [warning(Flag.VEILED, text)]
 
 
+def never_change_sides(velocities: Array) -> bool:
+    """Whether A is on one side of B in more epochs than random phases would readily give."""
+    sides = np.sign(velocities[0] - velocities[1])
+    return bool(sides.size >= BOTH_SIDES and np.ptp(sides) == 0)
+
+
 def regimes(target: Target, found: Findings, light_ratio: Estimate, limits: Limits | None) -> Iterator[Remark]:
     """Warnings for the regimes in which disentangling is known to struggle."""
     prepared = target.prepared
@@ -183,8 +190,7 @@ def _pair_regimes(prepared: Prepared, found: Findings, ratio: float | None) -> I
         )
     if len(found.stars) < 2:
         return
-    sides = np.sign(found.velocities[0] - found.velocities[1])
-    if found.verdict == "SB2" and sides.size >= BOTH_SIDES and np.ptp(sides) == 0:
+    if found.mass_ratio.value and never_change_sides(found.velocities):
         yield ONE_SIDED
     a, b = found.stars
     if a.teff > HOT and apart < CLEAR_OF_WINGS * element:

@@ -16,6 +16,7 @@ from ..model.blocks import ORBIT
 from ..model.curvature import covariance, variance_scale
 from ..model.fit import ModelFit
 from ..model.system import Model
+from ..search.race import CLEAR
 from ..search.signals import matches_template
 from ..search.target import narrowest
 from . import advice
@@ -117,7 +118,7 @@ def two_stars(comparison: Comparison, best: ModelFit, misfit: float) -> Findings
         light_ratio, remarks = Estimate(), list[Remark]([advice.NOTHING_THERE])
     elif "inverse_q" not in model.fixed and _is_loose(prepared, model, mass_ratio, light_ratio):
         remarks.append(advice.LOOSE_ORBIT)
-    else:
+    elif not _may_be_misplaced(comparison, model):  # such a pair has the warning `advice.ONE_SIDED`
         verdict = "SB2"
 
     lowest = min(point.cost for point in points)
@@ -152,6 +153,12 @@ def _velocity_errors(prepared: Prepared, model: Model, mixture: Mixture, ambiguo
         errors = np.hypot(errors, blending_error(prepared, model) * (model.velocities[1::-1] - model.systemic))
     swap = np.abs(model.separations) * np.isin(np.arange(model.epochs), ambiguous)
     return np.maximum(errors, swap / 2)
+
+
+def _may_be_misplaced(comparison: Comparison, model: Model) -> bool:
+    """Whether B is weak and keeps to one side of A. Few true pairs do that, and most of the wrong paths do."""
+    placed_by_template = model.has_templates and not model.fixed & {"systemic", "inverse_q"}
+    return placed_by_template and comparison.gain < CLEAR and advice.never_change_sides(model.velocities)
 
 
 def _is_loose(prepared: Prepared, model: Model, mass_ratio: Estimate, light_ratio: Estimate) -> bool:

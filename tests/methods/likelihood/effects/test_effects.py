@@ -118,7 +118,7 @@ def test_telluric_lines_are_not_taken_for_a_star_that_has_few_of_its_own():
 def test_telluric_lines_cannot_follow_a_companion_that_swings_further_than_the_earth():
     hot = {"primary": dn.Star(11000, vsini=150), "secondary": dn.Star(10000, vsini=150), "light_ratio": 0.5}
     observations, _ = dn.simulate(**hot, mass_ratio=0.8, **RED | {"k_a": 200, "snr": 300})
-    found = pipeline.search(pipeline.prepare(observations), options=dn.Options(rivals=False))
+    found = pipeline.search(pipeline.prepare(observations), options=pipeline.Options(rivals=False))
     fit = ThirdSpectrum().fitted(found.target, Explanation(found.pixels, found.single), "telluric")
     fit = polish(found.pixels, fit)
     assert np.abs(fit.model.blocks[THIRD].values).max() <= 2 * EARTH

@@ -234,6 +234,13 @@ def test_a_pair_that_never_changes_sides_is_doubted(last, one_sided):
     assert ("one_sided" in result.flags) == warned(result, "same side") == one_sided
 
 
+def test_a_weak_companion_that_never_changes_sides_is_not_claimed():
+    phases = [0.82, 0.87, 0.93, 0.0, 0.05, 0.1, 0.15, 0.2]
+    setup = {"resolution": 10000, "window": (5150, 5300), "k_a": 120, "light_ratio": 0.03, "snr": 22, "seed": 1}
+    result = dn.disentangle(dn.simulate(epochs=phases, **setup)[0])
+    assert (result.verdict, "one_sided" in result.flags, "loose_orbit" in result.flags) == ("undetermined", True, False)
+
+
 def test_a_star_at_rest_whose_lines_change_width_is_doubted():
     """Two like stars can pull their blend equally both ways, so that only its width changes."""
     observations, _ = dn.simulate(light_ratio=0, k_a=0, resolution=10000, window=(5150, 5300), snr=200, seed=1)
