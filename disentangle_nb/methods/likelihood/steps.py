@@ -19,7 +19,6 @@ from .effects.zero_points import ZeroPoints
 from .extensions import known_values, orbits, pieces
 from .extensions.light import with_variable_light
 from .inference.verdict import Case, Comparison, compare
-from .model.blocks import FOCUS
 from .model.fit import ModelFit
 from .model.pixels import Pixels
 from .search.optimise import polish
@@ -73,10 +72,10 @@ def _search_piece(piece: Prepared, whole: Prepared, options: Options) -> Candida
     found = fit_candidates(target)
     if templates and not (matches_template(found.single, 0) or matches_template(found.double, 0)):
         found = fit_candidates(target := replace(target, templates=False))
-    if not any(FOCUS in fit.model.blocks for fit in (found.single, found.double)):
+    for_one, for_two = (Focus().as_resolutions(found.target, fit) for fit in (found.single, found.double))
+    if not (for_one or for_two):
         return found
-    best = found.double if compare(found).case is Case.PAIR else found.single
-    mixed = Focus().as_resolutions(found.target, best)
+    mixed = for_two if compare(found).case is Case.PAIR else for_one
     return fit_candidates(mixed) if mixed else found
 
 

@@ -11,6 +11,7 @@ from ....core.doppler import MAX_VELOCITY, C, log_shift
 from ....core.fourier import phase_factors
 from ....core.types import Array
 from ..model.fit import ModelFit
+from ..model.motion import centres_of_mass
 from ..model.transformed import FourierData
 
 MAX_SCANNED_INVERSE_Q = 8.0  # the optimiser can go further
@@ -137,7 +138,7 @@ def scan_companion(
                 template=best,
                 amplitude=float(overlap[row, column, best] / norm[row, best]),
                 inverse_q=float(inverse_q[row]),
-                systemic=float((mean_b[column] + inverse_q[row] * centre) / (1 + inverse_q[row])),
+                systemic=float(centres_of_mass(centre, mean_b[column], inverse_q[row])),
                 significance=float(significance[row, column, best]),
             )
         )
