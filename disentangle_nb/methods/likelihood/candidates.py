@@ -105,6 +105,7 @@ def fit_candidates(target: Target) -> Candidates:
         single, pair = third_spectra.with_third(target, single, pair, target.options.third)
     elif pair.best.model.has_third:
         single, pair = third_spectra.without_needless_third(target, unchanging, single, pair)
+    single = pair.pixels.fill(single)
     pair = unfolded(target, single, pair)
     single = pair.pixels.fill(single)
     if rivals:

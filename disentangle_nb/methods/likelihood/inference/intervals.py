@@ -16,11 +16,12 @@ from ..search.optimise import optimise
 
 DEPTH = 3.4  # standard deviations to which the profile is followed on each side
 STRIDE = 1.15  # standard deviations between its points
-TIGHT = 0.01  # an error in arctan(1/q) below which the profile is a parabola: half the points and one Hessian do
+TIGHT = 0.025  # an error in arctan(1/q) below which the profile is a parabola: half the points and one Hessian do
 LONGEST_STRIDE = 0.15  # radians of arctan(1/q)
 TOP = float(np.arctan(MAX_INVERSE_Q))
 WIDE_STRIDE = 1.6  # factor on the stride for such a profile
 MAX_POINTS = 12  # on each side
+PRECISION = 0.05  # to which a point's cost is found, as a share of the height of the point before it
 SAMPLES = 121  # along each optimum
 
 # Rows of `Mixture.means`; each star's velocities follow.
@@ -69,7 +70,7 @@ def profile(fit: ModelFit, scale: float) -> list[ModelFit]:
             if first.cost > fit.cost + 2 * DEPTH**2 * scale:
                 first = cheapest(first, here.of(replace(here.model, inverse_q=np.tan(target))))
             first.guide = here.hessian + here.extra_curvature
-            there = optimise(first, held=[INVERSE_Q], steps=8, tolerance=0.05)
+            there = optimise(first, held=[INVERSE_Q], steps=8, tolerance=PRECISION * max(here.cost - fit.cost, 1))
             if error < TIGHT:
                 there.hessian = fit.hessian
             before, after = (np.sqrt(max(point.cost - fit.cost, 0) / scale) for point in (here, there))

@@ -17,21 +17,25 @@ from .transformed import FourierData
 
 
 class ModelFit:
-    """``cost`` is −2 ln(marginal likelihood × prior), up to a constant. ``step`` is the pixel size in ln λ."""
+    """``cost`` is −2 ln(marginal likelihood × prior), up to a constant. ``step`` is the pixel size in ln λ.
 
-    def __init__(self, model: Model, data: FourierData, step: float) -> None:
+    ``earlier`` is the same model's posterior for other data on this grid, much of which need not be worked out again.
+    """
+
+    def __init__(self, model: Model, data: FourierData, step: float, *, earlier: Posterior | None = None) -> None:
         self.model, self.data, self.step = model, data, step
-        mixing = Mixing(
-            data, log_shift(model.velocities) / step, light=model.light, focus=self.focus, patterns=self.patterns
-        )
-        mean = np.array([part.mean for part in model.components])
-        power = np.array([part.power for part in model.components])
-        correlation = np.tanh(model.shared_error) if model.is_double else 0.0
-        self.posterior = Posterior(data, mixing, mean, power, correlation)
-        self._residuals, self._slopes = model.prior()
+        self.posterior = earlier.given(data) if earlier else self._new_posterior()
+        self._residuals, self._slopes = model.prior
         self.cost = self.posterior.cost + float(self._residuals @ self._residuals)
         self.exact_for: object = None  # the pixels for which the cost is exact, if this model filled in the data
         self.guide: Array | None = None  # a nearby fit's Hessian, good enough to steer by
+
+    def _new_posterior(self) -> Posterior:
+        model, shifts = self.model, log_shift(self.model.velocities) / self.step
+        mixing = Mixing(self.data, shifts, light=model.light, focus=self.focus, patterns=self.patterns)
+        mean = np.array([part.mean for part in model.components])
+        power = np.array([part.power for part in model.components])
+        return Posterior(self.data, mixing, mean, power, np.tanh(model.shared_error) if model.is_double else 0.0)
 
     def of(self, model: Model, *, guide: Array | None = None) -> "ModelFit":
         """Another model against the same data."""

@@ -117,18 +117,17 @@ class Pixels:
         """The same model with its exact cost, on data that it has filled in."""
         if fit.exact_for is self:
             return fit
-        start = fit
-        if fit.data.weights is not self._fourier_weights:
-            start = ModelFit(fit.model, self._data(fit.data.values), self.step)
-        model, weighed = self._solve(start.posterior)
+        same_noise = fit.data.weights is self._fourier_weights
+        start = fit.posterior if same_noise else fit.posterior.given(self._data(fit.data.values))
+        model, weighed = self._solve(start)
 
         pull = self._blurred(weighed[:, : self.band])
         values = model + pull * (1 / self._fourier_weights)
         # The exact χ², less the one that the filled data give.
         offset = np.vdot(self._doubled, weighed).real - 2 * np.vdot(values, pull).real
         offset += np.vdot(model[:, 0], weighed[:, 0]).real
-        filled = ModelFit(fit.model, self._data(values, float(offset)), self.step)
-        filled.guide, filled.exact_for = start.guide, self
+        filled = ModelFit(fit.model, self._data(values, float(offset)), self.step, earlier=start)
+        filled.guide, filled.exact_for = fit.guide if same_noise else None, self
         return filled
 
     def _solve(self, posterior: Posterior) -> tuple[Array, Array]:

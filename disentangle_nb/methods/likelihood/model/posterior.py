@@ -5,6 +5,7 @@ mix. Each component has a Gaussian prior, with a mean and a power at each freque
 integrated out. Sums over frequency are doubled, since a real transform stores only the positive half.
 """
 
+from copy import copy
 from dataclasses import replace
 from functools import cached_property, lru_cache
 from itertools import combinations
@@ -36,9 +37,8 @@ class Posterior:
     """
 
     def __init__(self, data: FourierData, mixing: Mixing, mean: Array, power: Array, correlation: float = 0.0) -> None:
-        self.mixing, self.mean, self.power = mixing, mean, power
+        self.mixing, self.mean, self.power, self.correlation = mixing, mean, power, correlation
         self.added = mixing.added()
-        self.data = data = replace(data, values=data.values - self.added) if mixing.patterns else data
         count = len(mean)
 
         # 1. The prior's inverse covariance.
@@ -58,18 +58,34 @@ class Posterior:
             self.normal[a, b] = self.crossed[a, b].sum(axis=0)
             self.normal[b, a] = self.normal[a, b].conj()
 
-        # 3. The spectra: mean + (MᵀWM + prior precision)⁻¹ MᵀW (data − M mean).
+        # 3. The spectra's covariance, and ln(prior volume / posterior volume). So far only the weights have counted.
         self.precision = self.normal + self.prior_precision
         self.covariance, determinant = invert(self.precision)
-        seen = mixing.gather(data.weighted)
-        unexplained = seen - apply(self.normal, mean)
-        self.deviation = apply(self.covariance, unexplained)
-        self.spectra = mean + self.deviation
+        self._volume = np.log(determinant * power.prod(axis=0) * (1 - correlation**2)).sum()
+        self._solve(data)
 
-        # 4. The cost: χ² and the prior's penalty at those spectra, and ln(prior volume / posterior volume).
-        volume = np.log(determinant * power.prod(axis=0) * (1 - correlation**2)).sum()
-        explained = np.vdot(mean, seen + unexplained) + np.vdot(unexplained, self.deviation)
-        self.cost = data.blank_cost + 2 * float(data.coverage * volume - explained.real)
+    def _solve(self, data: FourierData) -> None:
+        self.data = data = replace(data, values=data.values - self.added) if self.mixing.patterns else data
+
+        # 4. The spectra: mean + (MᵀWM + prior precision)⁻¹ MᵀW (data − M mean).
+        seen = self.mixing.gather(data.weighted)
+        unexplained = seen - apply(self.normal, self.mean)
+        self.deviation = apply(self.covariance, unexplained)
+        self.spectra = self.mean + self.deviation
+
+        # 5. The cost: χ² and the prior's penalty at those spectra, and the volume.
+        explained = np.vdot(self.mean, seen + unexplained) + np.vdot(unexplained, self.deviation)
+        self.cost = data.blank_cost + 2 * float(data.coverage * self._volume - explained.real)
+
+    def given(self, data: FourierData) -> "Posterior":
+        """The same prior and mixing with other data. If they have the same weights, the matrices serve again."""
+        if data.weights is not self.data.weights:
+            return Posterior(data, self.mixing, self.mean, self.power, self.correlation)
+        other = copy(self)
+        for from_the_values in ("_components", "model", "residual", "pull"):
+            vars(other).pop(from_the_values, None)
+        other._solve(data)
+        return other
 
     @cached_property
     def _components(self) -> Array:

@@ -148,6 +148,7 @@ class Model(Motion):
     def _linear_priors(self) -> tuple[Array, Array]:
         return priors.linear_priors(self)
 
+    @cached_property
     def prior(self) -> tuple[Array, Array]:
         """The priors as residuals, whose squares add to the cost, and their derivatives by `vector`."""
         matrix, target = self._linear_priors

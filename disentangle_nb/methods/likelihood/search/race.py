@@ -3,19 +3,47 @@
 import numpy as np
 
 from ..model.fit import ModelFit, cheapest
+from ..model.system import Model
 from .optimise import optimise
 
+HEATS = ((2, 0.5), (3, 0.15))  # each one's steps, and the share of the leader's gain by which a start may trail
 HOPELESS = 60.0  # cost above the best at which a start is dropped, unless the best one's own gain dwarfs that
 CLEAR = 80.0  # gain of the second star that is well past detection, so a rival must come this near to matter
 DECISIVE = 1000.0  # gain of the second star beyond which its rivals need no careful fit
 FEWEST = 3  # starts that are raced in any case
 SAME_PLACE = 1 / 5  # of a line width: velocities that differ by less lead to one optimum
+MANY_EPOCHS = 6  # with fewer, one that is misplaced can drag the mass ratio and the templates along
+UNWANTED = 0.3  # factor on the light of a start's B, below which the data have refused it
 RACE_TOLERANCE = 0.5  # in cost
+
+
+def survivors(starts: list[Model], single: ModelFit, width: float) -> list[ModelFit]:
+    """The fits that are left after the `HEATS`, in order of cost. ``width`` is that of the lines, in km/s."""
+    first, *others = distinct([single.of(start) for start in starts], width)
+    fits = [first, *(fit for fit in others if not is_refused(fit, single))]
+    # Among many epochs, one that is out of place is found later, when each is tried elsewhere.
+    stray = int(single.model.epochs >= MANY_EPOCHS)
+    for steps, share in HEATS:
+        fits = hopeful(distinct(raced(fits, single, steps, share), width, but_for=stray), single, share)
+        if len(fits) == 1:
+            break
+    return fits
 
 
 def _bar(best: ModelFit, single: ModelFit, share: float) -> float:
     """The cost that trails the best start's by ``share`` of its gain over one star."""
     return best.cost + max(HOPELESS, share * abs(single.cost - best.cost))
+
+
+def is_refused(start: ModelFit, single: ModelFit) -> bool:
+    """Whether a start is worse than one star, and the data want little of its B. It would only fade in the race."""
+    if start.cost < single.cost or not start.model.has_templates:
+        return False
+    posterior, lines = start.posterior, start.posterior.mean[:2]
+    # The cost is a parabola in the factors on the two stars' lines.
+    matrix = (lines[:, None].conj() * posterior.stiffness[:2, :2] * lines).real.sum(axis=2)
+    factors = 1 + np.linalg.lstsq(matrix, (lines.conj() * posterior.pull[:2]).real.sum(axis=1))[0]
+    return bool(factors[1] < UNWANTED)
 
 
 def hopeful(fits: list[ModelFit], single: ModelFit, share: float) -> list[ModelFit]:
@@ -37,17 +65,18 @@ def raced(fits: list[ModelFit], single: ModelFit, steps: int, share: float) -> l
     return done
 
 
-def repeats(fit: ModelFit, others: list[ModelFit], width: float) -> bool:
-    """Whether a better fit has the same velocities, for lines of this ``width``, under either naming of the stars."""
+def repeats(fit: ModelFit, others: list[ModelFit], width: float, *, but_for: int = 0) -> bool:
+    """Whether a better fit has the same velocities, ``but_for`` so many epochs, under either naming of the stars."""
     both = fit.model.velocities[:2], fit.model.velocities[1::-1]
     better = [other.model.velocities[:2] for other in others if other.cost <= fit.cost]
-    return any(np.abs(mine - theirs).max() < SAME_PLACE * width for theirs in better for mine in both)
+    apart = (np.abs(mine - theirs).max(axis=0) >= SAME_PLACE * width for theirs in better for mine in both)
+    return any(epochs.sum() <= but_for for epochs in apart)
 
 
-def distinct(fits: list[ModelFit], width: float) -> list[ModelFit]:
+def distinct(fits: list[ModelFit], width: float, *, but_for: int = 0) -> list[ModelFit]:
     """The fits in order of cost, less those that repeat a better one."""
     kept: list[ModelFit] = []
     for fit in sorted(fits, key=lambda fit: fit.cost):
-        if not repeats(fit, kept, width):
+        if not repeats(fit, kept, width, but_for=but_for):
             kept.append(fit)
     return kept

@@ -1,7 +1,7 @@
 """Grid scans by cross-correlation, which give the optimiser its starts."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 import scipy
@@ -47,8 +47,10 @@ class Curves:
         if lags > FEW_LAGS * finer or lags * product.shape[-1] > MAX_WAVES:
             return cls(fft.irfft(product, size * finer, norm="forward")[..., np.arange(-lags, lags + 1)], step / finer)
         cosines, sines = _waves(size * finer, product.shape[-1], lags, product.real.dtype)
-        even, odd = np.ascontiguousarray(product.real) @ cosines, np.ascontiguousarray(product.imag) @ sines
-        return cls(np.concatenate([(even - odd)[..., :0:-1], even + odd], axis=-1), step / finer)
+        rows = product.reshape(-1, product.shape[-1])
+        even, odd = np.ascontiguousarray(rows.real) @ cosines, np.ascontiguousarray(rows.imag) @ sines
+        values = np.concatenate([(even - odd)[:, :0:-1], even + odd], axis=1)
+        return cls(values.reshape(*product.shape[:-1], -1), step / finer)
 
     @property
     def velocity(self) -> Array:
@@ -60,11 +62,15 @@ class Curves:
         count = self.values.shape[-1]
         return np.clip(shift / self.spacing + count // 2, 0, count - 1.000001)
 
-    def at(self, row: int, shift: Array) -> Array:
-        """One row, interpolated at ln λ shifts."""
-        position = self.position(shift)
-        index = position.astype(int)
-        return self.values[row].take(index) + np.diff(self.values[row]).take(index) * (position - index)
+    def at(self, row: int | Array, shift: Array) -> Array:
+        """The curves interpolated at ln λ shifts. ``row`` says which, and broadcasts against those."""
+        position = self.position(shift) + row * self.values.shape[-1]
+        index, values = position.astype(int), self.values.ravel()
+        return values.take(index) + self._rises.take(index) * (position - index)
+
+    @cached_property
+    def _rises(self) -> Array:
+        return np.diff(self.values.ravel())
 
 
 def local_minima(cost: Array, count: int) -> list[tuple[int, ...]]:

@@ -15,8 +15,8 @@ from ..model.motion import centres_of_mass
 from ..model.system import Model
 from .moves import RIVAL, with_better_templates
 from .optimise import polish
-from .race import distinct, raced
-from .stars import FINALISTS, HEATS, Pair, finished, followed
+from .race import HEATS, distinct, raced
+from .stars import FINALISTS, Pair, finished, followed
 from .starts import LIGHTEST_BRIGHT, LINES_PER_PAIR, along_lines
 from .surfaces import stars_only
 from .target import Target, narrowest

@@ -10,11 +10,10 @@ from ..model.pixels import Pixels
 from ..model.system import Model
 from .moves import RIVAL, prominent_first, relocate_epochs, with_better_templates
 from .optimise import optimise, polish
-from .race import CLEAR, distinct, hopeful, raced, repeats
+from .race import CLEAR, HEATS, distinct, hopeful, raced, repeats, survivors
 from .starts import blended_pairs, first_star, second_stars
 from .target import Target, narrowest
 
-HEATS = ((2, 0.5), (3, 0.3))  # of the race: its steps, and the share of the leader's gain by which a start may trail
 FINALISTS = 3  # starts that are followed to the end
 RUNNER_UP = 0.05  # share of the winner's gain within which another optimum is kept
 SAME_OPTIMUM = 1 / 4  # of a line width, for fits that have converged
@@ -48,10 +47,7 @@ def find_one_star(target: Target, quoted: Pixels) -> tuple[Pixels, ModelFit]:
 
 def find_two_stars(target: Target, pixels: Pixels, single: ModelFit, more: Sequence[Model] = ()) -> Pair:
     """Race the starts that ``single`` suggests, and any ``more``, and follow the best few to the end."""
-    width = narrowest(target.prepared, single.model)
-    fits = distinct([single.of(start) for start in [*second_stars(target, single), *more]], width)
-    for steps, share in HEATS:
-        fits = hopeful(distinct(raced(fits, single, steps, share), width), single, share)
+    fits = survivors([*second_stars(target, single), *more], single, narrowest(target.prepared, single.model))
     if len(fits) > 1 or single.cost - fits[0].cost < CLEAR:  # a lone, clear winner is followed below anyway
         fits = followed(target, pixels, fits[:FINALISTS])
 

@@ -20,16 +20,23 @@ PLACES = 16  # velocities of star A tried per epoch
 class Surfaces:
     """Each epoch's χ², up to a constant, as a function of both velocities when both spectra are known.
 
-    ``spectra`` is shaped (2, epochs or 1, frequencies), and ``weights`` like the data.
+    ``spectra`` is shaped (stars, epochs or 1, frequencies), and ``weights`` like the data. With one star, B's velocity
+    is ignored. Single precision is twice as fast, and enough to choose a start by.
     """
 
     def __init__(self, data: FourierData, spectra: Array, weights: Array, step: float) -> None:
         correlate = partial(Curves.correlate, size=data.size, step=step, finer=int(np.clip(C * step / FINE_STEP, 3, 8)))
-        self.a, self.b = (correlate(weights * data.values * spectrum.conj()) for spectrum in spectra)
-        self.both = correlate(weights * spectra[1] * spectra[0].conj(), reach=2 * MAX_VELOCITY)
+        weighted = (weights * spectra.conj()).astype(np.complex64)
+        each = correlate(weighted * data.values.astype(np.complex64))
+        self.a, self.b = (replace(each, values=each.values[star]) for star in (0, -1))
+        self.both = None
+        if len(spectra) == 2:
+            self.both = correlate(weighted[0] * spectra[1].astype(np.complex64), reach=2 * MAX_VELOCITY)
 
-    def chi2(self, epoch: int, v_a: Array, v_b: Array) -> Array:
-        """At velocities that broadcast together."""
+    def chi2(self, epoch: int | Array, v_a: Array, v_b: Array) -> Array:
+        """At epochs and velocities that broadcast together."""
+        if self.both is None:
+            return -2 * self.a.at(epoch, log_shift(v_a))
         a, b = log_shift(v_a), log_shift(np.clip(v_b, -2 * MAX_VELOCITY, 2 * MAX_VELOCITY))
         return 2 * (self.both.at(epoch, a - b) - self.a.at(epoch, a) - self.b.at(epoch, b))
 
@@ -78,16 +85,15 @@ def other_places(fit: ModelFit) -> tuple[Array, Array]:
     spectra, weights = leave_one_out(fit.posterior)
     if model.light is not None:
         spectra = spectra * model.light[..., None]
-    pair = spectra[:2] if model.is_double else np.array([spectra[0], 0 * spectra[0]])
-    surfaces = Surfaces(stars_only(fit), pair, weights, fit.step)
+    surfaces = Surfaces(stars_only(fit), spectra[: len(model.stars)], weights, fit.step)
     inverse_q = model.inverse_q if model.is_double else 0.0
     spacing = C * surfaces.a.spacing / max(1, inverse_q / 2)
     v_a = np.arange(-MAX_VELOCITY, MAX_VELOCITY, spacing)
     places, costs = model.v_a.copy(), np.full(model.v_a.size, np.inf)
     # Near conjunction the swapped place is too close to show as a dip of its own.
-    swapped = 2 * model.centres - model.v_a
-    for epoch, present in enumerate(model.v_a):
-        chi2 = surfaces.chi2(epoch, v_a, model.centres[epoch] - (v_a - model.centres[epoch]) * inverse_q)
+    swapped, centres = 2 * model.centres - model.v_a, model.centres[:, None]
+    along = surfaces.chi2(np.arange(model.epochs)[:, None], v_a, centres - (v_a - centres) * inverse_q)
+    for epoch, (present, chi2) in enumerate(zip(model.v_a, along, strict=True)):
         dips = 1 + np.flatnonzero((chi2[1:-1] < chi2[:-2]) & (chi2[1:-1] <= chi2[2:]))
         if dips.size > 1:
             here = dips[np.abs(v_a[dips] - present).argmin()]

@@ -153,7 +153,7 @@ def test_curvature_is_the_variance_of_the_gradient(name):
         start.mixing.predict(start.mean + noise(start.power)) + start.added + noise(1 / weights) for _ in range(600)
     ]
     fits = [ModelFit(model, FourierData(values, weights, SIZE), STEP) for values in draws]
-    slopes = model.prior()[1]
+    slopes = model.prior[1]
     expected = 2 * (np.mean([fit.hessian for fit in fits], axis=0) - 2 * slopes.T @ slopes)
     scale = np.sqrt(np.outer(np.diag(expected), np.diag(expected)))
     np.testing.assert_allclose(
