@@ -6,6 +6,8 @@ star beats a false pair by fitting better, and a true pair beats a star with inv
 
 from dataclasses import replace
 
+import numpy as np
+
 from ...runtime import show_stage
 from .effects import RIVALS, Explanation, explain, full_cost, give_effects, interstellar
 from .effects.focus import Focus
@@ -88,16 +90,26 @@ def with_effects(target: Target, single: ModelFit, pair: Pair) -> tuple[ModelFit
         single = one.fit
 
     # 3. A false companion may have stood in the way of a true one.
+    return single, _sought_again(target, Explanation(one.pixels, single), pair, margin)
+
+
+def _sought_again(target: Target, one: Explanation, pair: Pair, margin: float) -> Pair:
+    """The better of ``pair``, which beats the ``one`` changing star by ``margin``, and a pair found from that star."""
     show_stage("Looking for a second star again")
-    again = find_two_stars(target, one.pixels, single)
+    again = find_two_stars(target, one.pixels, one.fit)
     retuned = explain(target, Explanation(again.pixels, again.best), effects=OWN_EFFECTS, own_noise=False)
-    before = pair.best.of(ThirdSpectrum().give(single.model, pair.best.model))
+    before = pair.best.of(ThirdSpectrum().give(one.fit.model, pair.best.model))
     pixels = target.with_continua_of(again.pixels, before)
     # Any model can gain by one more correction of the continua, so both are given it.
     rival = target.with_continua_of(again.pixels, retuned.fit).fill(retuned.fit)
-    if full_cost(before := polish(pixels, before, rounds=2)) < min(full_cost(retuned.fit), full_cost(rival)):
-        return single, _carried_over(target, pair, Explanation(pixels, before))
-    return single, _carried_over(target, again, retuned)
+    bar = min(full_cost(retuned.fit), full_cost(rival))
+    # Patterns are made from the fitted spectra, so they gain a little by mending the templates, at the velocities'
+    # expense. A pair that has won without them gives way only to a clearly better one.
+    if retuned.fit.model.blocks.keys() - before.model.blocks.keys():
+        bar += np.clip(margin / 2, 0, CLEAR)
+    if full_cost(before := polish(pixels, before, rounds=2)) < bar:
+        return _carried_over(target, pair, Explanation(pixels, before))
+    return _carried_over(target, again, retuned)
 
 
 def _carried_over(target: Target, pair: Pair, best: Explanation) -> Pair:

@@ -13,7 +13,7 @@ DECISIVE = 1000.0  # gain of the second star beyond which its rivals need no car
 FEWEST = 3  # starts that are raced in any case
 SAME_PLACE = 1 / 5  # of a line width: velocities that differ by less lead to one optimum
 MANY_EPOCHS = 6  # with fewer, one that is misplaced can drag the mass ratio and the templates along
-UNWANTED = 0.3  # factor on the light of a start's B, below which the data have refused it
+UNWANTED = 0.5  # factor on the light of a start's B, below which the data have refused it
 RACE_TOLERANCE = 0.5  # in cost
 
 
