@@ -106,7 +106,7 @@ def _sought_again(target: Target, one: Explanation, pair: Pair, margin: float) -
     # Patterns are made from the fitted spectra, so they gain a little by mending the templates, at the velocities'
     # expense. A pair that has won without them gives way only to a clearly better one.
     if retuned.fit.model.blocks.keys() - before.model.blocks.keys():
-        bar += np.clip(margin / 2, 0, CLEAR)
+        bar += np.clip(margin, 0, CLEAR)
     if full_cost(before := polish(pixels, before, rounds=2)) < bar:
         return _carried_over(target, pair, Explanation(pixels, before))
     return _carried_over(target, again, retuned)

@@ -18,7 +18,7 @@ from .effects.focus import Focus
 from .effects.zero_points import ZeroPoints
 from .extensions import known_values, orbits, pieces
 from .extensions.light import with_variable_light
-from .inference.verdict import Case, Comparison, compare
+from .inference.verdict import Case, Comparison, compare, may_be_two
 from .model.fit import ModelFit
 from .model.pixels import Pixels
 from .search.optimise import polish
@@ -75,7 +75,8 @@ def _search_piece(piece: Prepared, whole: Prepared, options: Options) -> Candida
     for_one, for_two = (Focus().as_resolutions(found.target, fit) for fit in (found.single, found.double))
     if not (for_one or for_two):
         return found
-    mixed = for_two if compare(found).case is Case.PAIR else for_one
+    # Lines that part and close look like a change of resolution, and a search under one star's would erase them.
+    mixed = for_two if may_be_two(compare(found)) else for_one
     return fit_candidates(mixed) if mixed else found
 
 

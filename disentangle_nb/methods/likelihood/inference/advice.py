@@ -102,16 +102,19 @@ HOT_STAR = warning(
 )
 
 
-def hint(model: Model) -> Remark:
-    """For a companion too weak to claim and too strong to dismiss."""
+def hint(model: Model, reason: str | None) -> Remark:
+    """For a companion too weak to claim and too strong to dismiss, or in doubt for another ``reason``."""
     a, b = model.stars
     where = f"mass ratio near {1 / model.inverse_q:.2g}" if model.inverse_q > STANDING else "standing still"
-    return warning(
-        Flag.HINT,
-        f"There is a hint of a second spectrum ({where}, light ratio near {b.amplitude / a.amplitude:.1g}), too weak "
-        "to claim or to dismiss. More epochs, a higher S/N or a wider window would decide, and false_alarm_trials "
-        "tests it.",
-    )
+    seen = f"a second spectrum ({where}, light ratio near {b.amplitude / a.amplitude:.1g})"
+    if reason:
+        text = f"The data may hold {seen}, but {reason}. More epochs or a higher resolution would decide."
+    else:
+        text = (
+            f"There is a hint of {seen}, too weak to claim or to dismiss. More epochs, a higher S/N or a wider window "
+            "would decide, and false_alarm_trials tests it."
+        )
+    return warning(Flag.HINT, text)
 
 
 def unphysical(reason: str | None) -> Remark:

@@ -65,7 +65,7 @@ def one_star(comparison: Comparison, fit: ModelFit, misfit: float) -> Findings:
         remarks.append(advice.unphysical(comparison.reason))
     elif case is Case.HINT:
         verdict = "undetermined"
-        remarks.append(advice.hint(comparison.candidates.double.model))
+        remarks.append(advice.hint(comparison.candidates.double.model, comparison.reason))
     elif case is Case.NO_LINES:
         verdict, errors = "undetermined", np.full_like(errors, np.nan)
         remarks.append(advice.NO_LINES)

@@ -10,7 +10,9 @@ from .. import calibration
 from ..candidates import Candidates
 from ..effects.per_epoch import leak
 from ..model.fit import ModelFit
+from ..search.moves import RIVAL
 from ..search.plain import at_edge, nothing_moves
+from ..search.race import CLEAR
 from ..search.scans import COMPANION_REACH, inverse_q_grid
 from ..search.signals import matches_template
 from ..search.target import line_width
@@ -23,6 +25,7 @@ HEAVIEST = 20.0  # mass ratio above which telluric lines, which drift with the E
 BEYOND_BLENDING = 2.0  # times the error that overlapping lines put on 1/q, which it must exceed
 CHANCE_OF_MOTION = 1e-3  # that noise alone makes a constant star seem to move
 PLACES_PER_WIDTH = 3  # at which a companion's mean velocity is tried
+TIED = "one star whose lines change fits about as well"
 
 
 class Case(StrEnum):
@@ -94,6 +97,21 @@ def _b_moves(candidates: Candidates) -> bool:
     return candidates.still.cost - double.cost > calibration.MOVES + leak(double) and double.model.inverse_q > least
 
 
+def _pair_does_as_well(candidates: Candidates, gain: float, chance: float) -> bool:
+    """Whether the lines plainly change, and two steady stars explain that about as well as one that changes."""
+    double, unchanging = candidates.double, candidates.unchanging
+    if unchanging is None or double.model.blocks or gain < -RIVAL or at_edge(double.model):
+        return False
+    return matches_template(double, 1) and candidates.pixels.fill(unchanging).cost - double.cost > chance + CLEAR
+
+
+def may_be_two(comparison: Comparison) -> bool:
+    """Whether there are two moving stars, or a steady pair fits at least as well as one star and is only in doubt."""
+    candidates = comparison.candidates
+    in_doubt = comparison.case in (Case.UNPHYSICAL, Case.HINT) and not candidates.double.model.blocks
+    return comparison.case is Case.PAIR or (in_doubt and matches_template(candidates.double, 1))
+
+
 def compare(candidates: Candidates) -> Comparison:
     """Decide which of the rival explanations the data support.
 
@@ -116,7 +134,8 @@ def compare(candidates: Candidates) -> Comparison:
     if max(_lines_gain(single), _lines_gain(double)) < LINES * (epochs + SPARE_EPOCHS):
         case = Case.NO_LINES
     elif gain < chance + calibration.HINTED:
-        case = Case.ALONE
+        tied = b_moves and not given and _pair_does_as_well(candidates, gain, chance)
+        case, reason = (Case.HINT, TIED) if tied else (Case.ALONE, None)
     elif not given and within_changing_lines(candidates, gain, b_moves=b_moves):
         case, reason = Case.UNPHYSICAL, WITHIN_CHANGING_LINES
     elif gain < chance + calibration.DETECTED:
