@@ -26,6 +26,8 @@ BLANK_STARTS = 6  # kept from the scan in q, where there are no templates
 BLANK_SHARE = 0.3  # of A's lines, that B's then start with
 LEAST_LIGHT = 0.9  # that a trial pair has in all
 BLEND_SPIN = 3.0  # factor by which a blend's v sin i is taken to exceed its stars'
+ROTATING = 1.5  # v sin i, in resolution elements, above which a blend's stars may be broad themselves
+OVERLAPPING = ((1.7, 1.9, 0.45), (1.4, 2.2, 0.3))  # for such pairs: that factor for A and for B, and B's share
 MOVING_SHARE = 0.55  # of a blend that is taken to hide a still star
 LIGHTEST_BRIGHT = 3.0  # 1/q beyond which a companion is too light to be bright
 BLENDED_SHARES = (0.2, 0.4)  # of the light, for B in a pair whose lines never part
@@ -93,12 +95,19 @@ def _template_starts(target: Target, single: ModelFit, inverse_q: Array | None) 
 
     # One star fitted to a blend is too broad, fitted to parted lines too faint, and either way unlike its template.
     first = first.with_values({MISMATCH: min(first.values[MISMATCH], PRIOR_CENTRE[MISMATCH])})
-    slower = first.with_values({VSINI: np.log(first.vsini / BLEND_SPIN)})
+    slower = _slowed(first, BLEND_SPIN)
     other, total = bank.component(stars[glimpses[0].template], 1.0), max(first.amplitude, LEAST_LIGHT)
-    for a, b, share_b in [(slower, slower, 0.45), (slower, other, 0.25), (first, other, 0.4)]:
+    trials = [(slower, slower, 0.45), (slower, other, 0.25), (first, other, 0.4)]
+    if first.vsini > ROTATING * target.prepared.resolution_element:  # or two fast rotators, whose lines overlap
+        trials += [(_slowed(first, a), _slowed(first, b), share_b) for a, b, share_b in OVERLAPPING]
+    for a, b, share_b in trials:
         pair = model.with_stars(a.with_amplitude(total * (1 - share_b)), b.with_amplitude(total * share_b))
         starts += along_lines(target, stars_only(single), pair, inverse_q)
     return starts
+
+
+def _slowed(star: Component, factor: float) -> Component:
+    return star.with_values({VSINI: np.log(star.vsini / factor)})
 
 
 def _glimpsed(target: Target, model: Model, star: Star, found: Glimpse) -> Model:
@@ -131,7 +140,7 @@ def triples(target: Target, single: ModelFit, pair: Model) -> list[Model]:
 
 def _split(pair: Model, star: int) -> Model:
     """One of the stars read as a blend of two sharper ones, of which one stands still and the other swings further."""
-    blend = pair.stars[star].with_values({VSINI: np.log(pair.stars[star].vsini / BLEND_SPIN)})
+    blend = _slowed(pair.stars[star], BLEND_SPIN)
     moving, still = (blend.with_amplitude(share * blend.amplitude) for share in (MOVING_SHARE, 1 - MOVING_SHARE))
     if star == 0:
         v_a = pair.systemic + (pair.v_a - pair.systemic) / MOVING_SHARE
