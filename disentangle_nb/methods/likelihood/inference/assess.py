@@ -10,7 +10,8 @@ from ....records.record import Verdict
 from ....records.remarks import Remark
 from ...findings import Findings
 from ..candidates import Candidates
-from ..effects.zero_points import wander
+from ..effects.per_epoch import changing_power
+from ..effects.zero_points import are_grave, wander
 from ..model.bank import fitted_star
 from ..model.blocks import ORBIT
 from ..model.curvature import covariance, variance_scale
@@ -18,7 +19,7 @@ from ..model.fit import ModelFit
 from ..model.system import Model
 from ..search.race import CLEAR
 from ..search.signals import matches_template
-from ..search.target import narrowest
+from ..search.target import Target, narrowest
 from . import advice
 from .floors import blending_error, line_depth_error, rest_frame_error, separation, zero_point_error
 from .intervals import ANGLE, CENTRE, LOG_LIGHT, Mixture, profile
@@ -116,7 +117,7 @@ def two_stars(comparison: Comparison, best: ModelFit, misfit: float) -> Findings
     elif comparison.case is not Case.PAIR:  # the user gave both stars' velocities
         verdict = "SB1" if comparison.case is Case.ALONE else "undetermined"
         light_ratio, remarks = Estimate(), list[Remark]([advice.NOTHING_THERE])
-    elif "inverse_q" not in model.fixed and _is_loose(prepared, model, mass_ratio, light_ratio):
+    elif "inverse_q" not in model.fixed and _is_loose(candidates.target, model, mass_ratio, light_ratio):
         remarks.append(advice.LOOSE_ORBIT)
     elif not _may_be_misplaced(comparison, model):  # such a pair has the warning `advice.ONE_SIDED`
         verdict = "SB2"
@@ -156,17 +157,22 @@ def _velocity_errors(prepared: Prepared, model: Model, mixture: Mixture, ambiguo
 
 
 def _may_be_misplaced(comparison: Comparison, model: Model) -> bool:
-    """Whether B is weak and keeps to one side of A. Few true pairs do that, and most of the wrong paths do."""
+    """Whether B keeps to one side of A, as most wrong paths do, and is weak beside the noise or A's own changes."""
     placed_by_template = model.has_templates and not model.fixed & {"systemic", "inverse_q"}
-    return placed_by_template and comparison.gain < CLEAR and advice.never_change_sides(model.velocities)
+    if not (placed_by_template and advice.never_change_sides(model.velocities)):
+        return False
+    return comparison.gain < max(CLEAR, changing_power(comparison.candidates.double))
 
 
-def _is_loose(prepared: Prepared, model: Model, mass_ratio: Estimate, light_ratio: Estimate) -> bool:
+def _is_loose(target: Target, model: Model, mass_ratio: Estimate, light_ratio: Estimate) -> bool:
     """Whether too little supports q, as when the lines stay so blended that it rests on their shapes."""
+    prepared = target.prepared
     elements = prepared.weights.any(axis=0).sum() * prepared.grid.step * prepared.resolution
     apart, unlike = separation(model) / prepared.resolution_element, light_ratio.value is None
     if model.has_templates and unlike and np.ptp(model.velocities[1]) < prepared.resolution_element:
         return True  # B resembles no star and barely moves, as telluric lines do
+    if model.has_templates and unlike and are_grave(target, model):
+        return True  # or it lines up only once each epoch is shifted, as any stray lines can be made to
     if apart < 1 and elements < FEW_ELEMENTS_UNPARTED:
         return True
     wide = not (mass_ratio.low and mass_ratio.high and mass_ratio.high / mass_ratio.low < WIDEST)

@@ -36,7 +36,7 @@ def unfolded(target: Target, single: ModelFit, pair: Pair) -> Pair:
     best, single = pair.best, pair.pixels.fill(single)
     fainter, brighter = sorted(star.amplitude for star in best.model.stars)
     alike = target.templates and fainter > ALIKE * brighter and single.cost - best.cost > RIVAL
-    if not (alike and (_is_one_sided(target, best.model) or _always_overlap(target, best.model))):
+    if not (alike and _is_one_sided(target, best.model)):
         return pair
 
     def fits(models: list[Model]) -> list[ModelFit]:
@@ -54,12 +54,6 @@ def unfolded(target: Target, single: ModelFit, pair: Pair) -> Pair:
 def _is_one_sided(target: Target, model: Model) -> bool:
     sides = np.sign(model.separations[np.abs(model.separations) > PARTING * narrowest(target.prepared, model)])
     return bool(sides.size >= SEVERAL and not np.ptp(sides))
-
-
-def _always_overlap(target: Target, model: Model) -> bool:
-    """Whether rotation keeps the stars' lines from ever parting. A blend can then be cut in two in many ways."""
-    spins = [star.vsini for star in model.stars]
-    return bool(min(spins) > target.prepared.resolution_element and np.abs(model.separations).max() < sum(spins))
 
 
 def _unlike_stars(target: Target, pair: ModelFit) -> list[Model]:
