@@ -1,7 +1,7 @@
 """Undoing a fold: a fit of two like stars in which each is one star at some epochs, and the other at the rest.
 
-The stars then never change sides. Swapping one epoch does not lead out of it, since the mass ratio and the templates
-have settled to suit the mixture.
+The stars then never change sides, or with few epochs too seldom. Swapping one epoch does not lead out of it, since the
+mass ratio and the templates have settled to suit the mixture.
 """
 
 from dataclasses import replace
@@ -15,7 +15,7 @@ from ..model.motion import centres_of_mass
 from ..model.system import Model
 from .moves import RIVAL, with_better_templates
 from .optimise import polish
-from .race import HEATS, distinct, raced
+from .race import HEATS, MANY_EPOCHS, distinct, raced
 from .stars import FINALISTS, Pair, finished, followed
 from .starts import LIGHTEST_BRIGHT, LINES_PER_PAIR, along_lines
 from .surfaces import stars_only
@@ -36,13 +36,16 @@ def unfolded(target: Target, single: ModelFit, pair: Pair) -> Pair:
     best, single = pair.best, pair.pixels.fill(single)
     fainter, brighter = sorted(star.amplitude for star in best.model.stars)
     alike = target.templates and fainter > ALIKE * brighter and single.cost - best.cost > RIVAL
-    if not (alike and _is_one_sided(target, best.model)):
+    one_sided = _is_one_sided(target, best.model)
+    if not (alike and (one_sided or best.model.epochs < MANY_EPOCHS)):
         return pair
 
     def fits(models: list[Model]) -> list[ModelFit]:
         return distinct([best.of(target.known.constrain(m)) for m in models], narrowest(target.prepared, best.model))
 
-    starts = [*fits(_unlike_stars(target, best)), *fits(_swapped_runs(best.model))[:SWAPS]]
+    starts = fits(_swapped_runs(best.model))[:SWAPS]
+    if one_sided:
+        starts = [*fits(_unlike_stars(target, best)), *starts]
     racers = sorted(raced(starts, single, *HEATS[0]), key=lambda fit: fit.cost)
     found, *others = followed(target, pair.pixels, racers[:FINALISTS], [best])
     if found.cost > best.cost - RIVAL:  # the best of all may be in doubt, but the noise need not be measured again
@@ -70,9 +73,15 @@ def _unlike_stars(target: Target, pair: ModelFit) -> list[Model]:
 
 
 def _swapped_runs(pair: Model) -> list[Model]:
-    """Starts with the stars swapped at some epochs. The blend's middle leans toward the lighter, so they form a run."""
+    """Starts with the stars swapped at some epochs. The blend's middle leans toward the lighter, so they form a run.
+
+    Of few epochs, each is also swapped alone.
+    """
     rank = pair.velocities[:2].mean(axis=0).argsort().argsort()
-    return [_swapped(pair, epochs) for cut in range(1, pair.epochs) for epochs in (rank < cut, rank >= cut)]
+    runs = [epochs for cut in range(1, pair.epochs) for epochs in (rank < cut, rank >= cut)]
+    if pair.epochs < MANY_EPOCHS:
+        runs += [rank == place for place in range(1, pair.epochs - 1)]
+    return [_swapped(pair, epochs) for epochs in runs]
 
 
 def _swapped(pair: Model, epochs: Array) -> Model:
