@@ -35,13 +35,12 @@ def invert(matrices: Array) -> tuple[Array, Array]:
     """Inverse and determinant of positive-definite matrices shaped (n, n, ...), by Gauss-Jordan steps."""
     if len(matrices) == 2:  # two stars are the usual case, and have a formula that is quicker
         (a, b), (c, d) = matrices
-        area = a.real * d.real - (b * c).real
+        area = (a * d - b * c).real
         return np.array([[d, -b], [-c, a]]) * (1 / area).astype(matrices.dtype), area
     work, determinant = matrices.copy(), np.array(1.0)
     for index, row in enumerate(work):
-        pivot = row[index].real.copy()
+        pivot, row[index] = row[index].real.copy(), 1
         determinant = determinant * pivot
-        row[index] = 1
         row *= 1 / pivot
         for other in (*work[:index], *work[index + 1 :]):
             factor = other[index].copy()

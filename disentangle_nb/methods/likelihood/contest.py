@@ -6,8 +6,6 @@ star beats a false pair by fitting better, and a true pair beats a star with inv
 
 from dataclasses import replace
 
-import numpy as np
-
 from ...runtime import show_stage
 from .effects import RIVALS, Explanation, explain, full_cost, give_effects, interstellar
 from .effects.focus import Focus
@@ -103,10 +101,10 @@ def _sought_again(target: Target, one: Explanation, pair: Pair, margin: float) -
     # Any model can gain by one more correction of the continua, so both are given it.
     rival = target.with_continua_of(again.pixels, retuned.fit).fill(retuned.fit)
     bar = min(full_cost(retuned.fit), full_cost(rival))
-    # Patterns are made from the fitted spectra, so they gain a little by mending the templates, at the velocities'
-    # expense. A pair that has won without them gives way only to a clearly better one.
-    if retuned.fit.model.blocks.keys() - before.model.blocks.keys():
-        bar += np.clip(margin, 0, CLEAR)
+    # Patterns are made from the fitted spectra, so they gain by mending the templates, at the velocities' expense.
+    # A pair that has won without any gives way only to one that is better by as much again.
+    if retuned.fit.patterns and not before.patterns:
+        bar += max(margin, 0)
     if full_cost(before := polish(pixels, before, rounds=2)) < bar:
         return _carried_over(target, pair, Explanation(pixels, before))
     return _carried_over(target, again, retuned)

@@ -234,6 +234,33 @@ def test_a_pair_that_never_changes_sides_is_doubted(last, one_sided):
     assert ("one_sided" in result.flags) == warned(result, "same side") == one_sided
 
 
+def test_a_one_sided_companion_that_explains_less_than_the_changes_in_star_a_is_not_claimed():
+    phases = [0.82, 0.87, 0.93, 0.0, 0.05, 0.1, 0.15, 0.2]
+    setup = {"resolution": 10000, "window": (5150, 5300), "k_a": 120, "light_ratio": 0.03, "snr": 45, "seed": 2}
+    leans = np.random.default_rng(2).normal(0, 12, len(phases))
+
+    def leaning(index, epoch):
+        return {"flux": epoch.flux + leans[index] * gaussian_filter1d(epoch.flux, 2, order=3)}
+
+    result = dn.disentangle(altered(dn.simulate(epochs=phases, **setup)[0], leaning))
+    assert (result.verdict, "one_sided" in result.flags) == ("undetermined", True)
+
+
+def test_lines_of_no_star_that_line_up_only_with_shifted_epochs_are_not_claimed():
+    observations, truth = dn.simulate(light_ratio=0, resolution=10000, window=(5150, 5300), k_a=80, snr=60, seed=1)
+    rng = np.random.default_rng(1)
+    lines, offsets = rng.uniform(5155, 5295, 25), rng.normal(0, 4, 6)
+    path = truth.systemic_velocity - (truth.v_a - truth.systemic_velocity) / 0.7
+
+    def with_stray_lines(index, epoch):
+        depth = np.exp(-0.5 * ((epoch.wavelength[:, None] - lines * (1 + path[index] / C)) / 0.4) ** 2).sum(axis=1)
+        return {"wavelength": epoch.wavelength * (1 + offsets[index] / C), "flux": epoch.flux * (1 - 0.05 * depth)}
+
+    result = dn.disentangle(altered(observations, with_stray_lines))
+    assert result.verdict == "undetermined"
+    assert {"zero_points", "unlike_templates", "loose_orbit"} <= set(result.flags)
+
+
 def test_a_weak_companion_that_never_changes_sides_is_not_claimed():
     phases = [0.82, 0.87, 0.93, 0.0, 0.05, 0.1, 0.15, 0.2]
     setup = {"resolution": 10000, "window": (5150, 5300), "k_a": 120, "light_ratio": 0.03, "snr": 22, "seed": 1}

@@ -116,6 +116,20 @@ def test_gradient_matches_finite_differences(name):
     np.testing.assert_allclose(fit.gradient, numeric, rtol=1e-4, atol=1e-3)
 
 
+@pytest.mark.parametrize("name", ["one star", "patterns, focus and dimming", "third"])
+@pytest.mark.parametrize("same_weights", [True, False])
+def test_a_posterior_that_is_given_other_data_equals_a_new_one(name, same_weights):
+    rng = np.random.default_rng(0)
+    fit = toy_pixels(rng).against(toy_model(rng, **MODELS[name]))
+    assert fit.gradient.any()  # which also fills every cache
+    other = toy_pixels(rng).rough()
+    data = replace(fit.data, values=other.values) if same_weights else other
+    reused, new = ModelFit(fit.model, data, STEP, earlier=fit.posterior), ModelFit(fit.model, data, STEP)
+    assert reused.cost == pytest.approx(new.cost)
+    np.testing.assert_allclose(reused.gradient, new.gradient, atol=1e-9)
+    np.testing.assert_allclose(reused.posterior.model, new.posterior.model, atol=1e-12)
+
+
 def test_exact_gradient_matches_finite_differences(monkeypatch):
     monkeypatch.setattr(polish, "SOLVE_TOLERANCE", 1e-14)
     rng = np.random.default_rng(1)

@@ -5,6 +5,7 @@ import pytest
 
 import disentangle_nb as dn
 from disentangle_nb import pipeline
+from disentangle_nb.methods.likelihood.search.race import is_refused
 from disentangle_nb.methods.likelihood.search.scans import scan_templates
 
 SHARP = {"resolution": 20000, "k_a": 60, "window": (5150, 5230), "snr": 50}
@@ -51,3 +52,21 @@ def test_a_companion_that_shares_the_balmer_lines_is_preferred_to_a_cool_one_tha
     best = drop.argmax()
     assert bank.catalogue[0][best].teff == pytest.approx(7500, abs=500)
     assert (amplitude[best], factor[best]) == pytest.approx((0.13, 0.87), abs=0.04)
+
+
+@pytest.mark.parametrize("phases", [[0.19, 0.38, 0.39, 0.64, 0.8, 0.8], [0.15, 0.32, 0.45, 0.7, 0.8, 0.81]])
+def test_two_fast_rotators_are_found_although_their_lines_always_overlap(phases):
+    pair = {"primary": dn.Star(6000, 4.4, vsini=185), "secondary": dn.Star(6000, 4.4, vsini=150), "light_ratio": 0.7}
+    setup = {"mass_ratio": 0.7, "k_a": 135, "resolution": 8000, "window": (5050, 5400), "snr": 80, "seed": 1}
+    result = dn.disentangle(dn.simulate(**pair, **setup, epochs=phases)[0])
+    assert (result.flags, result.mass_ratio.value) == (("second_spectrum",), pytest.approx(0.7, rel=0.05))
+
+
+def test_a_start_that_is_too_bright_is_refused_only_if_the_data_want_little_of_it():
+    found = pipeline.search(pipeline.prepare(dn.simulate(light_ratio=0.05, seed=1, **SHARP)[0]))
+    model = found.double.model
+    a, b = model.stars
+    too_bright = found.double.of(model.with_stars(a, b.with_amplitude(5 * b.amplitude)))
+    poor_a = found.double.of(model.with_stars(a.with_amplitude(a.amplitude / 3), b))
+    assert min(too_bright.cost, poor_a.cost) > found.single.cost
+    assert [is_refused(fit, found.single) for fit in (too_bright, poor_a, found.double)] == [True, False, False]
