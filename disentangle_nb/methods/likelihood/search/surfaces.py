@@ -21,7 +21,7 @@ class Surfaces:
     """Each epoch's χ², up to a constant, as a function of both velocities when both spectra are known.
 
     ``spectra`` is shaped (stars, epochs or 1, frequencies), and ``weights`` like the data. With one star, B's velocity
-    is ignored. Single precision is twice as fast, and enough to choose a start by.
+    is ignored. Single precision is enough to choose a start by.
     """
 
     def __init__(self, data: FourierData, spectra: Array, weights: Array, step: float) -> None:
