@@ -6,7 +6,8 @@ what passes between them.
 1. `files` and `listing` find the files, and their times.
 2. `fits_files` or `text` opens each one, through `instruments/` if one knows it, and otherwise `generic/`.
 3. `barycentre` works out the Earth's velocity, and `checks/` tests the reading against the data themselves.
-4. `assembly` and `merging` make one barycentric spectrum of each exposure. `overview` describes them.
+4. `joining` finds the files that are parts of one exposure, and `assembly` and `merging` make one barycentric
+   spectrum of each. `overview` describes them.
 
 `cells` and `columns` read numbers and column names for everything here. `models` reads templates.
 """

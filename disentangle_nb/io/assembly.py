@@ -14,10 +14,10 @@ from ..observations import MAX_EPOCHS, Epoch, Observations, as_array, check_reso
 from .checks.noise import check_noise
 from .checks.scale import check_scale
 from .exposure import CORRECTED, Exposure, Frame
+from .joining import joined
 from .merging import MEDIAN_SHARE, is_echelle, merge, span
 
 SAME_PLACE = 10.0  # arcseconds: wider than any fibre, and than decades of most proper motions
-SAME_TIME = 60 / 86400  # days
 
 
 def usable(exposures: list[Exposure]) -> tuple[list[Exposure], list[str]]:
@@ -38,36 +38,7 @@ def usable(exposures: list[Exposure]) -> tuple[list[Exposure], list[str]]:
     for exposure in kept:
         if exposure.refusal:
             raise InputError(f"{exposure.source} cannot serve as an epoch: {exposure.refusal}")
-    return _joined([exposure for exposure in exposures if exposure in kept]), notes
-
-
-def _joined(exposures: list[Exposure]) -> list[Exposure]:
-    """Make one exposure of files that hold different arms, chips or orders of it."""
-    joined: list[Exposure] = []
-    for exposure in exposures:
-        for index, other in enumerate(joined):
-            alike = (other.format, other.medium, other.frame) == (exposure.format, exposure.medium, exposure.frame)
-            if (
-                alike
-                and other.time
-                and exposure.time
-                and abs(other.time - exposure.time) < SAME_TIME
-                and _apart(other, exposure)
-            ):
-                note = "Files of one exposure that cover different wavelengths are joined."
-                joined[index] = replace(other, segments=other.segments + exposure.segments, notes=(*other.notes, note))
-                break
-        else:
-            joined.append(exposure)
-    return joined
-
-
-def _apart(one: Exposure, other: Exposure) -> bool:
-    """Whether no segment of one has its middle inside a segment of the other."""
-    middles = [np.nanmedian(segment.wavelength) for segment in other.segments]
-    return not any(
-        np.nanmin(part.wavelength) < middle < np.nanmax(part.wavelength) for part in one.segments for middle in middles
-    )
+    return joined([exposure for exposure in exposures if exposure in kept]), notes
 
 
 def grouped(remarks: list[tuple[str, str]], total: int) -> list[str]:
@@ -118,12 +89,12 @@ def _correction(exposure: Exposure, frame: Frame | None) -> tuple[float, str | N
 
 
 def _epoch(exposure: Exposure, own: Medium, wanted: Medium, correction: float) -> Epoch:
-    joined = merge(exposure.segments)
-    wavelength = joined.wavelength
+    merged = merge(exposure.segments)
+    wavelength = merged.wavelength
     if own != wanted:
         wavelength = air_to_vacuum(wavelength) if wanted == "vacuum" else vacuum_to_air(wavelength)
     return replace(
-        make_epoch(exposure.source, wavelength * (1 + correction / C), joined.flux, joined.error, exposure.time),
+        make_epoch(exposure.source, wavelength * (1 + correction / C), merged.flux, merged.error, exposure.time),
         earth_velocity=exposure.earth_velocity,
         resolution=exposure.resolution,
     )

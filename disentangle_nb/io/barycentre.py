@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import replace
+from functools import lru_cache
 
 from ..core.doppler import C
 from .exposure import CORRECTED, FASTEST_EARTH, Basis, Exposure
@@ -10,6 +11,7 @@ from .generic.times import PLAUSIBLE_JD
 AGREEMENT = 1.0  # km/s: covers an unknown site, a pointing for a position, and the start of an exposure for its middle
 
 
+@lru_cache(maxsize=64)  # the files of one exposure ask for the same
 def _earth(time: float, position: tuple[float, float], site: tuple[float, float] | None) -> tuple[float, float]:
     """The observatory's velocity toward the star in km/s, and the BJD (TDB), at a Julian date in UTC."""
     from astropy import coordinates

@@ -19,7 +19,7 @@ ROLES = {
     "ivar": r"\b(ivar|invvar|inv var|inverse ?var\w*|weights?|wgt)\b",
     "variance": r"\b(var|variance)\b",
     "error": r"\b(err\w*|ferr|eflux|dflux|e flux|fluxerr\w*|sig|sigma|σ|std\w*|unc\w*|noise|dy|yerr|fehler)\b",
-    "wavelength": r"\b((a|air|vac)?wav\w*|wl|wvl|lam|lambda|λ|loglam\w*|lnlam\w*|logwav\w*|lnwav\w*"
+    "wavelength": r"\b((a|air|vac)?wav\w*|wl|wvl|lam(?!p|ost)\w*|λ|loglam\w*|lnlam\w*|logwav\w*|lnwav\w*"
     r"|wellenl\w*|spectral axis)\b|^(w|x)\b",
     "flux": r"\b(flux\w*|fluss|flam\w*|fnu|intensit\w*|counts?|spec|spectrum|norm\w*|signal|adu|sci)\b|^(f|y|i)\b",
 }

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any, Literal
 
 from ..core.types import Array, Medium
@@ -45,12 +46,19 @@ class Exposure:
     cannot serve as an epoch. ``covers`` names the exposures that it is, or is made from, so that none
     counts twice; of two that share one, that with the lower ``rank`` is kept. ``basis`` holds the
     evidence for the fields, and for the topics "flux", "sky" and "noise".
+
+    ``files`` are those that it was read from, and ``duration`` its length in days. Of a part of an exposure,
+    ``whole`` is that exposure's name in the header, and ``epoch`` its name in a list of the files.
     """
 
     source: str
     format: str
     origin: str = ""  # the telescope and instrument, where the format does not imply them
     segments: tuple[Segment, ...] = field(repr=False)
+    files: tuple[Path, ...] = ()
+    whole: str | None = None
+    epoch: str | None = None
+    duration: float | None = None
     time: float | None = None
     time_is_utc: bool = False
     medium: Medium | None = None
@@ -69,6 +77,11 @@ class Exposure:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     basis: Mapping[str, Basis] = field(default_factory=dict)
+
+    @property
+    def path(self) -> Path | None:
+        """The file that it was read from, if there is just one."""
+        return self.files[0] if len(self.files) == 1 else None
 
     def because(self, topic: str, basis: Basis | str) -> "Exposure":
         """A copy with new evidence on a topic."""

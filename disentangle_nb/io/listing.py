@@ -123,6 +123,11 @@ def times_of(table: pd.DataFrame, name: str) -> list[float | None]:
     return _from_dates(cells, name)
 
 
+def epochs_of(table: pd.DataFrame) -> list[str | None]:
+    """The name of each row's exposure, where the table has a column of them."""
+    return [cell or None for cell in table["epoch"]] if "epoch" in table.columns else [None] * len(table)
+
+
 def resolutions_of(table: pd.DataFrame, name: str) -> list[float | None]:
     """Each row's resolving power, where the table has a column of them."""
     label = next((label for label in table.columns if re.fullmatch(RESOLUTION_COLUMN, label)), None)

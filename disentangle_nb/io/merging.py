@@ -15,13 +15,22 @@ MOST_ARMS = 3
 TURN, LEAP = 5, 500  # pixels back, and forward, at which one order ends and another begins
 BLAZE_DEGREE = 5
 MIN_BLAZE = 0.05  # of an order's peak: its ends are dropped below this
-MIN_GOOD = 50  # pixels in a segment worth keeping
+NEAR_ONE = 0.1  # how far from 1 a normalised flux lies, in the wings of a line
+MIN_GOOD = 50  # pixels in an order worth keeping
+MIN_CUT = 10  # pixels in a segment that needs no blaze fitted
 MEDIAN_SHARE = 0.25  # of an order's length: features wider than this go with the blaze
 
 
 def span(segment: Segment) -> float:
     """A segment's length in km/s."""
     return float(C * np.log(np.nanmax(segment.wavelength) / np.nanmin(segment.wavelength)))
+
+
+def _is_normalised(segment: Segment) -> bool:
+    """Whether the flux is near 1 at both ends, where a blaze is at its faintest."""
+    flux = segment.flux[np.isfinite(segment.flux)]
+    end = max(flux.size // 10, 1)
+    return flux.size > 0 and all(abs(np.median(part) - 1) < NEAR_ONE for part in (flux[:end], flux[-end:]))
 
 
 def is_echelle(segments: tuple[Segment, ...]) -> bool:
@@ -31,6 +40,8 @@ def is_echelle(segments: tuple[Segment, ...]) -> bool:
     many = len(segments) > MOST_ARMS
     short = np.median([span(segment) for segment in segments]) < LONGEST_ORDER
     overlapping = np.median(overlaps(segments)) > 0
+    if not overlapping and all(map(_is_normalised, segments)):
+        return False  # cuts about single lines, which a fitted blaze would eat into
     return bool(sum([many, short, overlapping]) >= 2)
 
 
@@ -65,7 +76,8 @@ def _tidy(segment: Segment, flatten: bool) -> Segment | None:
     error = estimate_noise(flux) if segment.error is None else segment.error[order]
     flux = np.where(bad_pixels(flux, error=error), np.nan, flux)
     good = np.isfinite(flux)
-    if good.sum() < MIN_GOOD:
+    fewest = MIN_GOOD if flatten else MIN_CUT
+    if good.sum() < fewest:
         return None
     if flatten:
         level = running_median(flux, flux.size // 10)
@@ -73,7 +85,7 @@ def _tidy(segment: Segment, flatten: bool) -> Segment | None:
         blaze = np.where(blaze > MIN_BLAZE * np.abs(blaze[good]).max(), blaze, np.nan)
         flux, error = flux / blaze, error / blaze
     kept = np.flatnonzero(np.isfinite(flux))
-    if kept.size < MIN_GOOD:
+    if kept.size < fewest:
         return None
     part = slice(kept[0], kept[-1] + 1)
     return Segment(wavelength[part], flux[part], error[part])

@@ -22,6 +22,8 @@ from .generic import tables
 from .instruments import registry
 from .text import TextFile, read_text
 
+MAX_FILES = 5_000  # a file for each order of each epoch
+
 
 @dataclass(frozen=True, kw_only=True)
 class Reader:
@@ -41,18 +43,14 @@ class Reader:
         ):
             raise InputError(f"The position must be right ascension and declination in degrees, not {self.position}.")
         items = list(self._items(source))
-        if len(items) > 2 * MAX_EPOCHS:
-            raise InputError(
-                f"{len(items):,} files is over the limit of {MAX_EPOCHS} epochs. Choose those of one object."
-            )
-        paths = [item for item in items if isinstance(item, Path)]
+        if len(items) > MAX_FILES:
+            raise InputError(f"{len(items):,} files is over the limit of {MAX_FILES:,}. Choose those of one object.")
+        labels = _labels([item for item in items if isinstance(item, Path)])
         opened: list[tuple[Any, list[Exposure]]] = []
         lists: list[tuple[pd.DataFrame, Path, str]] = []
         for index, item in enumerate(items):
             found = (
-                self._open(item, _label(item, paths))
-                if isinstance(item, Path)
-                else self._object(item, f"spectrum {index}")
+                self._open(item, labels[item]) if isinstance(item, Path) else self._object(item, f"spectrum {index}")
             )
             if isinstance(found, pd.DataFrame):
                 lists.append(
@@ -61,22 +59,27 @@ class Reader:
             else:
                 opened.append((item.resolve() if isinstance(item, Path) else None, found))
         # A list that lies among the spectra gives them their times; a list on its own names them too.
-        listed: dict[Path, dict[str, float]] = defaultdict(dict)
+        listed: dict[Path, dict[str, Any]] = defaultdict(dict)
         for table, folder, name in lists:
             named = []
-            rows = zip(table["file"], listing.times_of(table, name), listing.resolutions_of(table, name), strict=True)
-            for file, time, resolution in rows:
+            columns = listing.times_of(table, name), listing.resolutions_of(table, name), listing.epochs_of(table)
+            for file, time, resolution, epoch in zip(table["file"], *columns, strict=True):
                 if file:
                     named.append(folder / Path(file.replace("\\", "/")).expanduser())
-                    given = {"time": time, "resolution": resolution}
+                    given = {"time": time, "resolution": resolution, "epoch": epoch}
                     listed[named[-1].resolve()] |= {key: value for key, value in given.items() if value is not None}
             if not {path.resolve() for path in named} & {known for known, _ in opened}:
                 opened += self._listed(named, name)
-        exposures = [_within_limit(each) for path, group in opened for each in _as_listed(group, listed.get(path, {}))]
+        exposures = [
+            replace(_within_limit(each), files=(path,) if path else ())
+            for path, group in opened
+            for each in _as_listed(group, listed.get(path, {}))
+        ]
         if self.position is not None:
             place = (self.position[0], self.position[1])
             exposures = [exposure.stating("position", place, "position=") for exposure in exposures]
-        return list(map(at_barycentre, exposures)) if len(exposures) <= 2 * MAX_EPOCHS else exposures
+        too_many = len({exposure.time for exposure in exposures}) > 2 * MAX_EPOCHS  # `assemble` will refuse them
+        return exposures if too_many else list(map(at_barycentre, exposures))
 
     def _items(self, source: Any) -> Iterator[Any]:
         if isinstance(source, str | os.PathLike):
@@ -93,16 +96,17 @@ class Reader:
                 yield from self._items(item)
 
     def _listed(self, paths: list[Path], name: str) -> Iterator[tuple[Path, list[Exposure]]]:
-        if len(paths) > MAX_EPOCHS:
+        if len(paths) > MAX_FILES:
             raise InputError(
-                f"{name} lists {len(paths):,} files, over the limit of {MAX_EPOCHS} epochs. List those of one object."
+                f"{name} lists {len(paths):,} files, over the limit of {MAX_FILES:,}. List those of one object."
             )
+        labels = _labels(paths)
         for path in paths:
             if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
                 raise InputError(
                     f"{name} lists {path}, which does not exist. Paths in a list are relative to the list's own folder."
                 )
-            found = self._open(path, _label(path, paths))
+            found = self._open(path, labels[path])
             if isinstance(found, pd.DataFrame):
                 raise InputError(f"{name} lists {path}, which is another list. List only spectra.")
             yield path.resolve(), found
@@ -169,13 +173,15 @@ def _ecsv(text: str, name: str) -> Any:
         raise InputError(f"{name} is a damaged ECSV table ({str(error)[:120]}). Save it again.") from None
 
 
-def _label(path: Path, among: list[Path]) -> str:
-    """A file's name, or its whole path where another file shares the name."""
-    return path.name if Counter(other.name for other in set(among))[path.name] == 1 else str(path)
+def _labels(paths: list[Path]) -> dict[Path, str]:
+    """Each file's name, or its whole path where another file shares the name."""
+    uses = Counter(path.name for path in set(paths))
+    return {path: path.name if uses[path.name] == 1 else str(path) for path in paths}
 
 
-def _as_listed(group: list[Exposure], listed: dict[str, float]) -> list[Exposure]:
-    """A file's exposures with the time and resolution that a list gives it."""
+def _as_listed(group: list[Exposure], listed: dict[str, Any]) -> list[Exposure]:
+    """A file's exposures with the time, resolution and epoch that a list gives it."""
+    group = [replace(exposure, epoch=listed.get("epoch")) for exposure in group]
     if "resolution" in listed:
         group = [exposure.stating("resolution", listed["resolution"], "the list of files") for exposure in group]
     if "time" not in listed:

@@ -15,6 +15,7 @@ from .generic.frames import MEDIA, frame_in_comments, named_in
 from .generic.rows import separated
 from .generic.tables import roles_by_name
 from .merging import split_orders
+from .versions import versions
 
 CURE = "Name them in a header row, or give columns= (--columns), such as wavelength flux skip error."
 AT_REST = (
@@ -114,6 +115,29 @@ def _given_roles(file: TextFile, names: list[str] | None, count: int) -> list[st
     )
 
 
+def _spectra(values: list[Array], names: list[str] | None, notes: list[str]) -> list[int]:
+    """Where all columns after the first are fluxes that no name tells apart, the column to take for each exposure."""
+    roles = [role_of(name) for name in (names or [])[1:]]
+    if len(values) < 3 or set(roles) - {"flux", None}:
+        return []
+    if not all(_is_flux_like(column, values[1]) for column in values[2:]):
+        return []
+    labels = names[1:] if names else [f"column {index + 1}" for index in range(1, len(values))]
+    exposures = versions(values[1:], labels)
+    numbered = all(re.search(r"\d", label) for label in labels)
+    if not numbered and ("flux" in roles or len(exposures) > 1):
+        return []
+    if len(exposures) < len(labels):
+        taken = f"Column {exposures[0][0] + 2} is used" + (", and its like for each epoch" if exposures[1:] else "")
+        notes.append(
+            f"Several columns have the same noise, so they are versions of one flux and not epochs. {taken}; "
+            "columns= (--columns) overrides that."
+        )
+    else:
+        notes.append(f"The {len(labels)} columns after the wavelength are taken for one epoch each.")
+    return [columns[0] + 1 for columns in exposures]
+
+
 def _columns(file: TextFile, table: Numbers, names: list[str] | None, notes: list[str]) -> tuple[list[Column], bool]:
     """The columns that matter, and whether they are one axis beside an epoch's flux each, as fd3 has them."""
     values = list(table.values.T)
@@ -123,13 +147,10 @@ def _columns(file: TextFile, table: Numbers, names: list[str] | None, notes: lis
     else:
         filled = [index for index, column in enumerate(values) if index < 2 or np.isfinite(column).any()]
         values, names = [values[index] for index in filled], names and [names[index] for index in filled]
-        numbered = not names or all(
-            re.search(r"\d", column) and role_of(column) in ("flux", None) for column in names[1:]
-        )
-        side_by_side = numbered and len(values) > 2 and all(_is_flux_like(column, values[1]) for column in values[2:])
-        if side_by_side:
-            roles = ["wavelength", *["flux"] * (len(values) - 1)]
-            notes.append(f"The {len(values) - 1} columns after the wavelength are taken for one epoch each.")
+        spectra = _spectra(values, names, notes)
+        side_by_side = len(spectra) > 1
+        if spectra:
+            roles = ["wavelength", *("flux" if index in spectra else "skip" for index in range(1, len(values)))]
         else:
             roles = _named_roles(names, file.name) if names else _unnamed_roles(values, file.name, notes)
     labels = names or [str(index + 1) for index in range(len(values))]

@@ -10,6 +10,7 @@ from . import frames, places, times
 from .cards import Cards, first_number, text
 
 RESOLUTIONS = ("SPEC_RES", "BSS_ITRP", "SPE_RPOW", "BSS_ESRP", "RESOLUTN", "RESOL", "RESPOWER", "RPOWER", "RP")
+EXPOSURE_NAMES = ("BSS_ORD", "ARCFILE")  # BeSS's for the files of an echelle's orders, and ESO's for the raw frame
 UNKNOWN_REST = "it was shifted to the star's rest frame by an unknown amount. Use the unshifted spectra."
 IODINE = (
     "The iodine cell was in the beam, and its lines between 5000 and 6200 Å can pass for a companion. "
@@ -33,6 +34,8 @@ def describe(
         format=kind,
         origin=" ".join(text(header, key) for key in ("TELESCOP", "INSTRUME", "BSS_INST")).strip(),
         segments=tuple(segments),
+        whole=text(header, *EXPOSURE_NAMES) or None,
+        duration=times.duration(header),
         site=places.site(header) or site,
         removed=frames.removed_by_dopcor(header),
         target=text(header, "TARGNAME", "OBJNAME", "OBJECT") or None,

@@ -109,6 +109,12 @@ def _from_number(key: str, value: float | None, day: float | None, shift: float 
         yield Moment(day + shift, Basis(key, coarse, doubt if coarse else None))
 
 
+def duration(header: Header) -> float | None:
+    """The length of the exposure in days."""
+    seconds = number(header, *LENGTHS)
+    return seconds / DAY if seconds and 0 < seconds < DAY else None
+
+
 def _in_utc(header: Header) -> Iterator[Moment]:
     """Every reading of the time that the header allows, the best first."""
     for key in MIDDLE_DATES:
