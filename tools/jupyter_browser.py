@@ -1,4 +1,7 @@
-"""JupyterLab on loopback and a browser to drive it, for the browser tests, the benchmark and the stills."""
+"""JupyterLab on loopback and a browser to drive it, for the browser tests, the benchmark and the stills.
+
+With ``DISENTANGLE_NB_FRONT_END=notebook`` it is Jupyter Notebook 7 instead.
+"""
 
 import os
 import secrets
@@ -17,6 +20,7 @@ from typing import Any
 from playwright.sync_api import sync_playwright
 
 LAPTOP: Any = {"width": 1366, "height": 768}
+IN_NOTEBOOK = os.environ.get("DISENTANGLE_NB_FRONT_END") == "notebook"
 IDLE = """() => {
   const panel = window.jupyterapp?.shell.currentWidget;
   return panel?.sessionContext?.session?.kernel?.status === "idle";
@@ -68,7 +72,9 @@ class Lab:
     def run(self, page: Any, prefix: str) -> None:
         """Open the notebook whose name starts with ``prefix``, and run all its cells."""
         (path,) = self.folder.glob(f"{prefix}*.ipynb")
-        if page.url.startswith(self.address):  # JupyterLab takes seconds to load, so it is kept open
+        if IN_NOTEBOOK:
+            page.goto(f"{self.address}/notebooks/{path.name}?token={self.token}")
+        elif page.url.startswith(self.address):  # JupyterLab takes seconds to load, so it is kept open
             page.evaluate("async (path) => { await jupyterapp.commands.execute('docmanager:open', {path}) }", path.name)
         else:
             page.goto(f"{self.address}/lab/workspaces/w{secrets.token_hex(4)}/tree/{path.name}?token={self.token}")
@@ -81,7 +87,9 @@ class Lab:
 
     def stop_kernels(self, page: Any) -> None:
         """Leave the notebook, and free its kernel."""
-        if page.url.startswith(self.address):
+        if IN_NOTEBOOK:
+            page.goto("about:blank")
+        elif page.url.startswith(self.address):
             page.evaluate(CLOSE_ALL)
         headers = {"Authorization": f"token {self.token}"}
         for session in page.request.get(f"{self.address}/api/sessions", headers=headers).json():
@@ -105,14 +113,17 @@ def jupyter_lab(home: Path, environment: dict[str, str]) -> Iterator[Lab]:
         "--LabApp.extension_manager=readonly",
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
     ]
+    command = [sys.executable, "-m", "disentangle_nb", "lab", str(home / "course")]
+    if IN_NOTEBOOK:
+        subprocess.run([*command, "--copy-only"], env=environment, check=True, capture_output=True)
+        command = [sys.executable, "-m", "notebook", str(home / "course"), "--allow-root", "--expose-app-in-browser"]
     for plugin, content in SETTINGS.items():
         path = home / "config" / "lab" / "user-settings" / "@jupyterlab" / f"{plugin}.jupyterlab-settings"
         path.parent.mkdir(parents=True)
         path.write_text(content)
     folders = {f"JUPYTER_{name}_DIR": str(home / name.lower()) for name in ("CONFIG", "DATA", "RUNTIME")}
     with (home / "log").open("w") as log:
-        command = [sys.executable, "-m", "disentangle_nb", "lab", str(home / "course"), *options]
-        server = subprocess.Popen(command, env=environment | folders, stdout=log, stderr=log)
+        server = subprocess.Popen([*command, *options], env=environment | folders, stdout=log, stderr=log)
     try:
         deadline = time.monotonic() + 90
         while "is running at" not in (home / "log").read_text():

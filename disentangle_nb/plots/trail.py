@@ -16,7 +16,7 @@ from .spectra import simulated_label
 
 MAX_CELLS = 1_000_000  # in one picture; more pixels than that are averaged
 SHOWN_RIVALS = 4  # the cheapest
-MISSING = "#CC79A755"
+MISSING = "#EBB5D3"  # opaque, or on a dark page it would pass for a line
 
 
 class Trail(Chart):

@@ -35,7 +35,7 @@ async (element) => {
     async kernels(id) {
       const answer = new Promise((got) => view.on("msg:custom", (message) => message.view === "test" && got(message)));
       view.send({ kind: "hello", view: "test", needs_bokeh: false });
-      return picture(Bokeh.require("document").Document.from_json(JSON.parse((await answer).document)), id);
+      return picture(Bokeh.require("document").Document.from_json(JSON.parse((await answer).item).doc), id);
     },
   };
 }

@@ -8,6 +8,7 @@ import numpy as np
 from jupyter_browser import settle
 
 USABLE_HEIGHT = 620  # pixels that JupyterLab leaves a notebook on a screen 768 high
+HANDLE = ":is(.noUi-handle, .ui-slider-handle)"  # ipywidgets 8, or 7
 # The Bokeh view inside an explorer's element.
 VIEW = "Bokeh.index.roots.find((view) => element.contains(view.el))"
 PLOTS = f"[...{VIEW}.views.query((view) => view.model.type === 'Figure')]"
@@ -71,6 +72,7 @@ class ExplorerView:
             assert self.element.locator(".dn-panel").evaluate("(panel) => panel.scrollHeight <= panel.clientHeight")
             self.press("Free play")
             assert self.element.get_by_role("button", name="Reset").is_visible()
+            assert self.element.locator(".dn-panel").evaluate("(panel) => panel.scrollHeight <= panel.clientHeight")
         assert self.element.bounding_box()["height"] < USABLE_HEIGHT
         if self.element.locator(".widget-slider").count():
             self.expect_change(self.nudge)
@@ -128,18 +130,31 @@ class ExplorerView:
     def value(self, label):
         """What a slider's readout says."""
         readout = self.element.locator(".widget-slider", has_text=label).locator(".widget-readout")
-        return float(readout.text_content().replace("−", "-"))
+        return float(readout.text_content().replace("−", "-").replace(",", ""))
 
     def nudge(self, label=""):
         """Move a slider by one step, as the keyboard does."""
         idle = re.compile("Replay|First epoch")  # these move no data by one step
-        handle = (
-            self.element.locator(".widget-slider:visible", has_text=label, has_not_text=idle)
-            .locator(".noUi-handle")
-            .first
-        )
-        at_top = handle.get_attribute("aria-valuenow") == handle.get_attribute("aria-valuemax")
+        slider = self.element.locator(".widget-slider:visible", has_text=label, has_not_text=idle).first
+        handle = slider.locator(HANDLE)
+        track, knob = slider.locator(".slider-container").bounding_box(), handle.bounding_box()
+        at_top = knob["x"] + knob["width"] > track["x"] + 0.95 * track["width"]
         handle.press("ArrowLeft" if at_top else "ArrowRight")
+
+    def type(self, label, text):
+        """Type into a slider's readout, and return the slider."""
+        slider = self.element.locator(".widget-slider:visible", has_text=label)
+        slider.locator(".widget-readout").click()
+        self.page.keyboard.type(f"{text}\n")
+        settle(self.page)
+        return slider
+
+    def jump(self, number):
+        self.element.locator(".dn-steps select").select_option(index=number - 1)
+        settle(self.page)
+
+    def stale_pixels(self):
+        return self.element.evaluate(LEFT_BEHIND)
 
     def plot(self, index, expression):
         """Evaluate JavaScript on ``plot``, the view of the explorer's figure number ``index``."""

@@ -3,7 +3,8 @@ import re
 from pathlib import Path
 
 import pytest
-from jupyter_browser import LAPTOP, settle, wait_for_explorers
+from jupyter_browser import IDLE, LAPTOP, settle, wait_for_explorers
+from notebook_page import HANDLE
 
 NUMBERS = {path.name[:2] for path in (Path(__file__).parents[2] / "notebooks").glob("*.ipynb")}
 TRIED_ELSEWHERE = {"00", "01", "02", "03", "06", "11"}  # each by a test of its own, so that none is run twice
@@ -26,6 +27,12 @@ SAVE_WITH_CLOSED_WIDGETS = """async (count) => {
   await contents.save(context.path, file);
 }"""
 RANGE = "[plot.model.x_range.start, plot.model.x_range.end]"
+IN_VIEW = """(explorer) => [".dn-answer", ".dn-plots"].every((part) => {
+  const [box, page] = [explorer.querySelector(part), explorer.closest(".jp-Notebook").parentNode].map(
+    (element) => element.getBoundingClientRect()
+  );
+  return box.top >= page.top - 1 && box.bottom <= page.bottom + 1;
+})"""
 
 
 def sums(explorer):
@@ -92,7 +99,7 @@ def test_a_slider_solves_while_it_is_held_and_an_answer_stays_put(run_notebook, 
     explorer = run_notebook("06").try_every_explorer()[0]
     explorer.press("Back to the guide")
     explorer.point(0, 0, 0)
-    handle = explorer.element.locator(".noUi-handle:visible").first.bounding_box()
+    handle = explorer.element.locator(f"{HANDLE}:visible").first.bounding_box()
     page.mouse.move(handle["x"] + 5, handle["y"] + 5)
     page.mouse.down()
     explorer.expect_change(lambda: page.mouse.move(handle["x"] + 30, handle["y"] + 5, steps=3))
@@ -105,6 +112,13 @@ def test_a_slider_solves_while_it_is_held_and_an_answer_stays_put(run_notebook, 
     explorer.press("Show the answer")
     assert explorer.element.locator(".dn-answer").is_visible()
     assert "truth's: 0 (was" in explorer.element.locator(".dn-gauge").inner_text()
+
+    explorer.jump(5)
+    explorer.press("Run the simplex")
+    after_simplex = explorer.plot(2, "plot.model.title.text")
+    explorer.press("Next")
+    assert explorer.plot(2, "plot.model.title.text") != after_simplex
+    assert explorer.stale_pixels() == 0
 
 
 def test_a_box_selection_masks_a_range_once(run_notebook):
@@ -131,6 +145,8 @@ def test_a_template_is_dragged_or_tapped_even_on_a_narrow_dark_page(run_notebook
         guesses.point(0, 0, 0)
         assert guesses.plot(0, "plot.model.background_fill_color") == "#111111"
         assert min(guesses.plot(index, "plot.frame.bbox.width") for index in range(3)) > 100
+        guesses.press("Show the answer")
+        page.wait_for_function(IN_VIEW, arg=guesses.element.element_handle(), timeout=10_000)
     finally:
         page.evaluate("() => jupyterapp.commands.execute('apputils:change-theme', {theme: 'JupyterLab Light'})")
         page.wait_for_selector("body[data-jp-theme-light=true]", state="attached")
@@ -138,7 +154,7 @@ def test_a_template_is_dragged_or_tapped_even_on_a_narrow_dark_page(run_notebook
     assert guesses.plot(0, "plot.model.background_fill_color") == "#ffffff"
 
 
-def test_the_orbit_follows_a_drag_while_the_kernel_is_busy_and_play_moves_it(run_notebook, page):
+def test_the_orbit_follows_a_drag_a_typed_number_and_play_until_the_kernel_restarts(run_notebook, page):
     explorer = run_notebook("01").try_every_explorer()[0]
     explorer.press("Back to the guide")
     status, before = explorer.status, explorer.plotted()
@@ -149,10 +165,22 @@ def test_the_orbit_follows_a_drag_while_the_kernel_is_busy_and_play_moves_it(run
     page.evaluate(f"() => {KERNEL}.interrupt()")
     explorer.element.get_by_text("A moves at -150 km/s").wait_for()
 
-    play, stop = explorer.element.locator(".widget-play button").all()[:2]
-    before = explorer.plotted()
-    play.click()
-    explorer.changed_from(before)
-    stop.click()
-    settle(page)
-    assert "⚠" not in explorer.status
+    explorer.element.locator(".widget-play button").first.click()
+    explorer.changed_from(explorer.plotted())
+    explorer.press("Show the answer")
+    page.wait_for_timeout(400)  # five frames of Play
+    assert (explorer.value("Phase"), explorer.element.locator(".dn-answer").count()) == (180, 1)
+
+    explorer.jump(5)
+    for typed, value, notice in (("5,000", 5000, ""), ("3,5", 5000, "not a number"), ("12", 1000, "runs from")):
+        slider = explorer.type("Resolution", typed)
+        assert explorer.value("Resolution") == pytest.approx(value, rel=0.005)
+        assert f"element is {299_792 / explorer.value('Resolution'):.0f} km/s" in explorer.status
+        assert notice in (said := slider.get_attribute("data-notice") or "") and bool(said) == bool(notice)
+
+    banner = "(explorer) => getComputedStyle(explorer, '::before').content.includes('Run this cell again')"
+    assert not explorer.element.evaluate(banner)
+    page.evaluate("() => jupyterapp.shell.currentWidget.sessionContext.restartKernel()")
+    explorer.until(banner)
+    page.wait_for_timeout(1000)  # JupyterLab's debugger logs an error if the new kernel is stopped before it answers
+    page.wait_for_function(IDLE)

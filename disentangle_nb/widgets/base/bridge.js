@@ -23,6 +23,8 @@ function render({ model, el }) {
   let applying = false;
   let catchUp = () => {};
   let waiting = null;
+  let early = null;
+  const echoes = [];
 
   // Changes made in here stay in the browser.
   function locally(change) {
@@ -35,20 +37,33 @@ function render({ model, el }) {
     }
   }
 
+  // Patches that arrive while the plots are first drawn wait their turn.
   async function open(message, buffers) {
     if (!hasBokeh()) loadBokeh(buffers[0]);
-    doc = Bokeh.require("document").Document.from_json(JSON.parse(message.document));
+    early = [];
+    el.textContent = "";
+    plots = await Bokeh.embed.embed_item(JSON.parse(message.item), el);
+    if (removed.signal.aborted) return plots.clear();
+    doc = plots.roots[0].model.document;
     doc.on_change((event) => {
       if (applying || event.sync === false || MEASURED.test(event.attr)) return;
       model.send({ kind: "patch", patch: JSON.parse(JSON.stringify(doc.create_json_patch([event]))) });
     });
-    paintQuickly(doc);
+    for (const waited of early.splice(0)) patch(...waited);
     followTheme(doc, locally, removed.signal);
-    el.textContent = "";
-    plots = await Bokeh.require("embed/standalone").add_document_standalone(doc, el);
-    if (removed.signal.aborted) return plots.clear();
     catchUp = await linkSliders(model, doc, plots, locally, removed.signal);
+    for (const link of model.get("links").filter(({ kind }) => kind === "play")) {
+      stopOnPress(await model.widget_manager.get_model(link.sliders[0]), el, removed.signal, kernelHasCaughtUp);
+    }
+    keepAnswerInView(el, removed.signal);
     el.classList.add("dn-ready");
+  }
+
+  function kernelHasCaughtUp() {
+    return new Promise((resolve) => {
+      echoes.push(resolve);
+      model.send({ kind: "echo", view });
+    });
   }
 
   function patch(message, buffers) {
@@ -66,13 +81,15 @@ function render({ model, el }) {
   function receive(message, buffers) {
     if (message.kind === "document" && message.view === view) open(message, buffers);
     else if (message.kind === "patch" && doc) patch(message, buffers);
+    else if (message.kind === "patch") early?.push([message, buffers]);
+    else if (message.kind === "echo" && message.view === view) echoes.shift()?.();
     else if (message.kind === "working") showWork(message.working);
   }
 
   el.classList.add("dn-plots");
   el.textContent = "The plot appears once the kernel is free. If it does not, run this cell again.";
   followHeldSliders(model, el, removed.signal);
-  selectClickedNumbers(el, removed.signal);
+  readTypedNumbers(model, el, removed.signal);
   model.on("msg:custom", receive);
   model.send({ kind: "hello", view, needs_bokeh: !hasBokeh() });
   return () => {

@@ -1,8 +1,10 @@
 """A Bokeh figure inside a widget, with no Bokeh server and nothing from the network.
 
-Only this module and its scripts touch Bokeh's internals. They are the reason for its pinned version.
+The two sides exchange the patches that a Bokeh server would. Nothing of Bokeh is replaced, and it paints every picture
+itself. Beyond its documented interface, the scripts use only the document's patches and a plot's scales, for drags.
 """
 
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,12 +15,13 @@ import bokeh
 import traitlets
 from bokeh.core.json_encoder import serialize_json
 from bokeh.document import Document
+from bokeh.document.events import DocumentPatchedEvent
 from bokeh.protocol import Protocol
 
 from ...plots.page import BOKEH_JS
 
 HERE = Path(__file__).parent
-SCRIPTS = ("theme", "painting", "formulas", "direct", "bridge")
+SCRIPTS = ("theme", "formulas", "direct", "panel", "bridge")
 
 
 class BokehView(anywidget.AnyWidget):
@@ -44,23 +47,26 @@ class BokehView(anywidget.AnyWidget):
         super().__init__()
         self.layout.width, self.layout.min_width = "100%", "0"
         self._held: list[Any] | None = None
+        # JupyterLab 4.4 to 4.6 delivers widgets' messages on a second thread, while a cell may be drawing.
+        self._turn = threading.RLock()
         self.document = Document()
         self.document.add_root(root)
-        self.document.on_change_dispatch_to(self)
+        self.document.on_change(self._changed)
         self.on_msg(self._receive)
 
     @contextmanager
     def batch(self) -> Iterator[None]:
         """Send all the changes made inside as one patch."""
-        if self._held is not None:
-            yield
-            return
-        self._held = []
-        try:
-            yield
-        finally:
-            events, self._held = self._held, None
-            self._send_patch(events)
+        with self._turn:
+            if self._held is not None:
+                yield
+                return
+            self._held = []
+            try:
+                yield
+            finally:
+                events, self._held = self._held, None
+                self._send_patch(events)
 
     def flush(self) -> None:
         """Within a `batch`, send the changes so far, so that the browser draws them while the rest is worked out."""
@@ -84,8 +90,8 @@ class BokehView(anywidget.AnyWidget):
             self.document.clear()
         super().close()
 
-    def _document_patched(self, event: Any) -> None:
-        if event.setter is self:
+    def _changed(self, event: Any) -> None:
+        if event.setter is self or not isinstance(event, DocumentPatchedEvent):
             return
         if self._held is None:
             self._send_patch([event])
@@ -99,10 +105,13 @@ class BokehView(anywidget.AnyWidget):
             self.send(content, [part.to_bytes() for part in message.buffers])
 
     def _receive(self, _: Any, message: dict[str, Any], __: Any) -> None:
-        if message["kind"] == "hello":
-            # A reloaded page greets again, and so gets the figure as it is now.
-            document = serialize_json(self.document.to_json(deferred=False))
-            script = [BOKEH_JS.read_bytes()] if message["needs_bokeh"] else []
-            self.send({"kind": "document", "view": message["view"], "document": document}, script)
-        elif message["kind"] == "patch":
-            self.document.apply_json_patch(message["patch"], setter=self)
+        with self._turn:
+            if message["kind"] == "hello":
+                # A reloaded page greets again, and so gets the figure as it is now.
+                item = {"doc": self.document.to_json(deferred=False), "root_id": self.document.roots[0].id}
+                script = [BOKEH_JS.read_bytes()] if message["needs_bokeh"] else []
+                self.send({"kind": "document", "view": message["view"], "item": serialize_json(item)}, script)
+            elif message["kind"] == "patch":
+                self.document.apply_json_patch(message["patch"], setter=self)
+            elif message["kind"] == "echo":
+                self.send(message)

@@ -13,18 +13,13 @@ from ...core.types import InputError
 LABEL = {"description_width": "112px"}
 
 
-def _common(label: str, tooltip: str = "") -> dict[str, Any]:
-    return {
-        "description": label,
-        "tooltip": tooltip or label,
-        "style": LABEL,
-        "layout": {"width": "auto", "margin": "0", "flex": "none"},
-    }
+def _common(label: str) -> dict[str, Any]:
+    return {"description": label, "style": LABEL, "layout": {"width": "auto", "margin": "0", "flex": "none"}}
 
 
 def _slider(kind: Any, label: str, **options: Any) -> Any:
     # A slider that updates continuously also rounds each value that the kernel gives it, and returns that
-    # as if the reader had moved it. So direct.js turns such updates on only while the reader holds it.
+    # as if the reader had moved it. So panel.js turns such updates on only while the reader holds it.
     control = kind(continuous_update=False, **options, **_common(label))
     return control.add_class(f"dn-slider-{control.model_id}")
 
@@ -142,6 +137,14 @@ def text(label: str, value: str = "", placeholder: str = "") -> Any:
     ipywidgets.Text
     """
     return ipywidgets.Text(value, placeholder=placeholder, continuous_update=False, **_common(label))
+
+
+def fold(title: str, content: Any) -> Any:
+    """A widget that is folded away under a title. Its ``selected_index`` becomes 0 when it is opened."""
+    folded = ipywidgets.Accordion([content])
+    folded.set_title(0, title)
+    folded.selected_index = None  # ipywidgets 7 would open it
+    return folded
 
 
 def typed_range(written: str) -> tuple[float, float]:

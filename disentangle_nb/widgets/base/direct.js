@@ -63,38 +63,12 @@ function listenForDrags(link, sliders, plot, signal) {
   window.addEventListener("pointerup", () => (start = null), { signal, capture: true });
 }
 
-// A slider reports every move only while the reader holds it. controls.py says why.
-function followHeldSliders(model, el, signal) {
-  let held = null;
-  async function hold({ target }) {
-    const slider = target.closest?.("[class*='dn-slider-']");
-    if (!slider || !el.closest(".dn-explorer")?.contains(slider)) return;
-    held = await model.widget_manager.get_model(slider.className.match(/dn-slider-(\w+)/)[1]);
-    held.attributes.continuous_update = true;
-  }
-  function release() {
-    if (held) held.attributes.continuous_update = false;
-    held = null;
-  }
-  window.addEventListener("pointerdown", hold, { signal, capture: true });
-  for (const end of ["pointerup", "pointercancel"]) window.addEventListener(end, release, { signal, capture: true });
-}
-
-// A click on a slider's number selects it, so that what is typed takes its place.
-function selectClickedNumbers(el, signal) {
-  function select({ target }) {
-    if (target.matches?.(".widget-readout") && el.closest(".dn-explorer")?.contains(target)) {
-      getSelection().selectAllChildren(target);
-    }
-  }
-  window.addEventListener("click", select, { signal, capture: true });
-}
-
 // Returns a function that brings every picture up to its slider.
 async function linkSliders(model, doc, plots, locally, signal) {
   const followers = [];
   for (const link of model.get("links")) {
     const sliders = await Promise.all(link.sliders.map((id) => model.widget_manager.get_model(id)));
+    if (link.kind === "play") continue; // panel.js sees to it
     if (link.kind === "drag") {
       listenForDrags(link, sliders, plots.find_one(doc.get_model_by_id(link.plot)), signal);
       continue;

@@ -51,6 +51,11 @@ def drag(chart: Chart, sliders: Sequence[Any], how: Literal["x", "y", "pull", "a
     return {"kind": "drag", "plot": chart.figure.id, "sliders": names, "how": how, "scale": float(scale)}
 
 
+def play(player: Any) -> Link:
+    """An entry for `BokehView.links` that has any of the explorer's buttons stop an ``ipywidgets.Play`` first."""
+    return {"kind": "play", "sliders": [player.model_id]}
+
+
 class Sliding:
     """A curve that moves sideways with a slider.
 

@@ -14,7 +14,7 @@ from ...core.types import InputError
 from ...plots.ghosts import Ghosts
 from ...runtime import one_thread
 from .bridge import BokehView
-from .controls import limits
+from .controls import fold, limits
 from .gauge import Gauge
 from .guide import Guide, Step
 
@@ -69,10 +69,11 @@ class Explorer:
         self._progress = ipywidgets.FloatProgress(0, max=1, layout={"width": "auto", "display": "none"})
         self._buttons = ipywidgets.Box(layout={"flex_flow": "row wrap", "margin": "4px 0 0"})
         shown = [control for control in controls.values() if isinstance(control, ipywidgets.Widget)]
-        self._panel = ipywidgets.VBox([*shown, self._buttons, self._progress]).add_class("dn-panel")
+        scrolling = ipywidgets.VBox(shown).add_class("dn-controls")  # so that the buttons and the gauge stay in sight
+        self._panel = ipywidgets.VBox([scrolling, self._buttons, self._progress]).add_class("dn-panel")
         body = ipywidgets.Box([self._panel, self._view]).add_class("dn-body")
-        fold = ipywidgets.Accordion([self._code], titles=["The code for what is on screen"])
-        self.widget = ipywidgets.VBox([body, self._status, fold]).add_class("dn-explorer")
+        program = fold("The code for what is on screen", self._code)
+        self.widget = ipywidgets.VBox([body, self._status, program]).add_class("dn-explorer")
         for control in controls.values():
             control.observe(self._changed, "value")
         self._button("Reset", self.reset)
@@ -168,10 +169,16 @@ class Explorer:
 
     def _ipython_display_(self) -> None:
         text = f"<{type(self).__name__}: run this cell to use it>"
-        display(self.widget._repr_mimebundle_() | {"text/plain": text}, raw=True)
+        view = {"version_major": 2, "version_minor": 0, "model_id": self.widget.model_id}
+        display({"application/vnd.jupyter.widget-view+json": view, "text/plain": text}, raw=True)
         display({"text/html": ASLEEP}, raw=True)
 
     # Machinery
+
+    @property
+    def _withholding(self) -> bool:
+        """Whether `_draw` must leave out the truth, because it would answer the question that is being asked."""
+        return self.guide.withholding
 
     def _assign_all(self, values: Any) -> None:
         with self._quiet():
@@ -191,6 +198,7 @@ class Explorer:
     def _demonstrate(self, step: Step) -> None:
         """Go from a step's scene to its answer, which leaves the scene as the ghost."""
         if not (step.moves or step.presses):
+            self._redraw()
             return
         with self._held():
             if self.state != self._scene:
@@ -201,6 +209,12 @@ class Explorer:
             for label in step.presses:
                 self.buttons[label].click()
             self._keep_traces = False
+
+    def _redraw(self) -> None:
+        """Draw again with nothing moved, and so with no new ghost."""
+        kept, self._keep_traces = self._keep_traces, True
+        self._refresh()
+        self._keep_traces = kept
 
     def _stage(self, step: Step) -> None:
         self._start_over(step.scene)
@@ -286,7 +300,9 @@ class Explorer:
     def _open(self, steps: Sequence[Step] = ()) -> None:
         """Draw for the first time, once the subclass is ready, and begin the guide."""
         self._defaults = self._scene = self.state
-        self.guide = Guide(steps, stage=self._stage, demonstrate=self._demonstrate, offer=self._offer)
+        self.guide = Guide(
+            steps, stage=self._stage, demonstrate=self._demonstrate, offer=self._offer, redraw=self._redraw
+        )
         self._panel.children = (self.guide.above, *self._panel.children, self.guide.below)
         if steps:
             self.guide.go(0)

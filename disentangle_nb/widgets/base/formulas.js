@@ -53,8 +53,8 @@ function workOut(link, sliders, doc) {
     const at = compile(formula, { ...data, ...known });
     const filled = (values) => values.map((_, i) => at(i));
     if (name === "image") {
-      const [{ length, shape }] = data.image;
-      data.image = [new (Bokeh.require("core/util/ndarray").Float32NDArray)(filled(new Float32Array(length)), shape)];
+      const [picture] = data.image;
+      data.image = [new picture.constructor(filled(new Float32Array(picture.length)), picture.shape)];
     } else {
       data[name] = filled(new Float64Array(source.get_length()));
     }

@@ -28,6 +28,8 @@ class Step:
         Where the answer moves the controls, so that the plots show what it says.
     presses : sequence of str, optional
         The buttons that the answer presses after that.
+    withholds : bool
+        Whether the explorer keeps the truth off its plots until the answer is shown.
     """
 
     title: str
@@ -38,6 +40,7 @@ class Step:
     scene: Mapping[str, Any] = field(default_factory=dict)
     moves: Mapping[str, Any] = field(default_factory=dict)
     presses: Sequence[str] = ()
+    withholds: bool = False
 
 
 class Guide:
@@ -51,11 +54,15 @@ class Guide:
         Given a step, they set its scene and show its answer.
     offer : callable
         Shows only what the given step needs, or everything for None.
+    redraw : callable
+        Draws again, when what was withheld may be shown.
 
     Attributes
     ----------
     step : Step or None
         The present one, or None in free play.
+    withholding : bool
+        Whether the present step keeps the truth back, and has not been answered.
     """
 
     def __init__(
@@ -65,11 +72,16 @@ class Guide:
         stage: Callable[[Step], object],
         demonstrate: Callable[[Step], object],
         offer: Callable[[Step | None], object],
+        redraw: Callable[[], object],
     ) -> None:
         self.steps = tuple(steps)
         self.step: Step | None = None
-        self._stage, self._demonstrate, self._offer = stage, demonstrate, offer
+        self.withholding = False
+        self._stage, self._demonstrate, self._offer, self._redraw = stage, demonstrate, offer, redraw
         self._index = 0
+        headings = [f"{number} of {len(steps)}. {step.title}" for number, step in enumerate(steps, 1)]
+        self._list = ipywidgets.Dropdown(options=headings, layout={"width": "auto"}).add_class("dn-steps")
+        self._list.observe(self._chosen, "index")
         self._back = _button("‹ Back", lambda: self.go(self._index - 1))
         self._next = _button("Next ›", lambda: self.go(self._index + 1))
         self._mode = _button("Free play", lambda: self.free_play() if self.step else self.go(self._index))
@@ -77,7 +89,9 @@ class Guide:
         self._actions = ipywidgets.HBox(
             [_button("Set the scene", lambda: self.go(self._index)), _button("Show the answer", self.show_answer)]
         )
-        self.above = ipywidgets.VBox([ipywidgets.HBox([self._back, self._next, self._mode]), self._question])
+        self.above = ipywidgets.VBox(
+            [ipywidgets.HBox([self._back, self._next, self._mode]), self._list, self._question]
+        )
         self.below = ipywidgets.VBox([self._actions, self._answer])
         self.free_play()
 
@@ -99,6 +113,7 @@ class Guide:
             raise InputError(f"There is no step {step!r}. This guide has {len(titles)}: {', '.join(titles)}.")
         self._index = titles.index(step) if isinstance(step, str) else step
         self.step = self.steps[self._index]
+        self.withholding, self._list.index = self.step.withholds, self._index
         self._show()
         self._stage(self.step)
 
@@ -106,6 +121,7 @@ class Guide:
         """Show the present step's answer, in words and in the plots."""
         if self.step is None:
             raise InputError("Free play has no answers. Choose a step first, as in guide.go(0).")
+        self.withholding = False
         self._demonstrate(self.step)
         self._answer.value = f'<div class="dn-answer">{escape(self.step.answer)}</div>'
 
@@ -113,16 +129,22 @@ class Guide:
         """Offer every control, and leave the plots as they are."""
         self.step = None
         self._show()
+        if self.withholding:
+            self.withholding = False
+            self._redraw()
+
+    def _chosen(self, change: Any) -> None:
+        if change["new"] != self._index:
+            self.go(change["new"])
 
     def _show(self) -> None:
         step, count = self.step, len(self.steps)
         self._answer.value = self._question.value = ""
         if step:
-            heading = f"<b>{self._index + 1} of {count}. {escape(step.title)}</b>"
-            self._question.value = f'<div class="dn-question">{heading}<br>{escape(step.question)}</div>'
+            self._question.value = f'<div class="dn-question">{escape(step.question)}</div>'
         self._mode.description = "Free play" if step else "Back to the guide"
         self._back.disabled, self._next.disabled = self._index == 0, self._index == count - 1
-        for part in (self._back, self._next, self.below):
+        for part in (self._back, self._next, self._list, self.below):
             part.layout.display = None if step else "none"
         self.above.layout.display = None if count else "none"
         self._offer(step)

@@ -15,7 +15,7 @@ from ...records.record import Record
 from ...records.summary import MEANINGS
 from ...stars import Truth
 from .bridge import BokehView
-from .controls import log_slider, slider
+from .controls import fold, log_slider, slider
 from .direct import EpochBook, drag
 from .explorer import Explorer
 from .guide import Step
@@ -118,7 +118,7 @@ class ResultExplorer(Explorer):
             self._show_truth(truth)
         panels.hold(prepared)
         self._open(steps(q, int(apart.argmin())) if truth and result.verdict == "SB2" else ())
-        self._stars = ipywidgets.Accordion([ipywidgets.VBox()], titles=["Each star on its true continuum"])
+        self._stars = fold("Each star on its true continuum", ipywidgets.VBox())
         self._stars.observe(self._show_stars, "selected_index")
         self.widget.children = (*self.widget.children, self._stars)
 

@@ -14,7 +14,7 @@ from ....plots.orbit import OrbitChart
 from ....plots.trail import Trail
 from ....stars import Star, sketches
 from ...base.controls import choice, log_slider, slider, switch
-from ...base.direct import Formulas, drag
+from ...base.direct import Formulas, drag, play
 from ...base.explorer import Explorer
 from ...base.guide import Step
 from ..subject import Subject, Window
@@ -154,20 +154,33 @@ class BinaryExplorer(Explorer):
             whole_trail=switch("Show the whole trail", False),
         )
         phase = self.controls["phase"]
+        self.play = ipywidgets.Play(min=0, max=360, step=PHASE_STEP, interval=80, show_repeat=False)
+        self._set_player(repeat=True)
         self._formulas = self._for_the_browser()
         self._view.links = [
+            play(self.play),
             *self._formulas.links,
             drag(self._orbit, [phase], "angle"),
             drag(self._curve, [phase], "x"),
             drag(self._trail, [phase], "y"),
         ]
-        self.play = ipywidgets.Play(min=0, max=360, step=PHASE_STEP, interval=80, repeat=True, show_repeat=False)
         self._playing = ipywidgets.jslink((phase, "value"), (self.play, "value"))
         self._panel.children = (self.play, *self._panel.children)
         if observations is not None:
             with self._quiet():
                 self._start_from(Subject(observations, window))
         self._open(STEPS if observations is None else ())
+
+    def _set_player(self, **values: bool) -> None:
+        for name, value in values.items():
+            setattr(self.play, name if self.play.has_trait(name) else f"_{name}", value)  # ipywidgets 8, or 7
+
+    def _forget(self) -> None:
+        self._set_player(playing=False)
+
+    def _demonstrate(self, step: Step) -> None:
+        self._set_player(playing=False)
+        super()._demonstrate(step)
 
     def _for_the_browser(self) -> Formulas:
         """What `_fill` and `_draw` draw, given each star's spectrum at rest."""
