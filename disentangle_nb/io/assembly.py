@@ -11,8 +11,10 @@ from ..core import air_to_vacuum, vacuum_to_air
 from ..core.doppler import C
 from ..core.types import InputError, Medium
 from ..observations import MAX_EPOCHS, Epoch, Observations, as_array, check_resolution, make_epoch
+from .checks.assumptions import check_assumptions, usual_medium
 from .checks.noise import check_noise
 from .checks.scale import check_scale
+from .checks.starlight import check_starlight
 from .exposure import CORRECTED, Exposure, Frame
 from .joining import joined
 from .merging import MEDIAN_SHARE, is_echelle, merge, span
@@ -125,7 +127,8 @@ def checked(exposures: list[Exposure], medium: Medium | None = None, frame: Fram
     """The exposures after the tests on their own data. ``medium`` and ``frame`` are the user's."""
     if frame:  # that settles any doubt about it
         exposures = [exposure.because("frame", "frame=") for exposure in exposures]
-    return check_noise(check_scale(exposures, medium, frame))
+    exposures = check_assumptions(check_scale(exposures, medium, frame), medium)
+    return check_noise(list(map(check_starlight, exposures)))
 
 
 def _with_resolution(exposures: list[Exposure], resolution: Any) -> list[Exposure]:
@@ -181,7 +184,7 @@ def assemble(exposures: list[Exposure], resolution: Any, medium: Medium | None, 
     if len(exposures) > MAX_EPOCHS:
         raise InputError(f"{len(exposures):,} epochs is over the limit of {MAX_EPOCHS}. Choose those of one object.")
     exposures = checked(_with_resolution(exposures, resolution), medium, frame)
-    wanted = medium or next((exposure.medium for exposure in exposures if exposure.medium), "air")
+    wanted = medium or usual_medium(exposures)
     epochs, notes, warnings = [], [], []
     for exposure in exposures:
         correction, note, warning = _correction(exposure, frame)

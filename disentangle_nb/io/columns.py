@@ -14,15 +14,19 @@ from .exposure import Segment
 ROLES = {
     "skip": r"\b(cont|continuum|sky|model|template|fit|blaze|snr|s n|order|pix|pixel"
     r"|index|row|bin|res|resolution|lsf|wdisp|skip)\b"
-    r"|^(wave|wavelength|lambda) (err|error|width|sigma)|\b(background|bkg|telluric)\b",
+    r"|^(wave|wavelength|lambda) (err|error|width|sigma)"
+    r"|\b(background|bkg|telluric|lamp|thar|lfc|etalon)\b",
     "mask": r"\b(mask|bad|flag|flags|qual|quality|dq|gpm|bpm)\b",
     "ivar": r"\b(ivar|invvar|inv var|inverse ?var\w*|weights?|wgt)\b",
     "variance": r"\b(var|variance)\b",
     "error": r"\b(err\w*|ferr|eflux|dflux|e flux|fluxerr\w*|sig|sigma|σ|std\w*|unc\w*|noise|dy|yerr|fehler)\b",
     "wavelength": r"\b((a|air|vac)?wav\w*|wl|wvl|lam(?!p|ost)\w*|λ|loglam\w*|lnlam\w*|logwav\w*|lnwav\w*"
     r"|wellenl\w*|spectral axis)\b|^(w|x)\b",
-    "flux": r"\b(flux\w*|fluss|flam\w*|fnu|intensit\w*|counts?|spec|spectrum|norm\w*|signal|adu|sci)\b|^(f|y|i)\b",
+    "flux": r"\b(flux\w*|fluss|flam\w*|fnu|intensit\w*|counts?|spec|spectrum|norm\w*|signal|adu|sci|extracted)\b"
+    r"|^(f|y|i)\b",
 }
+FIBRES = "sci|obj|sky|cal|arc|lamp|thar"
+QUANTITIES = "flux|spec|wave|var|ivar|err|sig|blaze"
 UNITS = {
     "ln": r"\b(ln\w*|log e)\b",
     "log10": r"\b(log(10|lam\w*|wav\w*)?|lg)\b",
@@ -55,9 +59,15 @@ def words(name: str) -> str:
     return re.sub(r"[\W_]+", " ", plain.lower()).strip()
 
 
+def parted(name: str) -> str:
+    """As `words`, and with a fibre's name or number parted from the quantity: SCIFLUX, FluxAB, VAR1."""
+    name = re.sub(r"(?<=[a-z]{3})(?=[A-Z]+$)", " ", name)
+    return re.sub(rf"\b({QUANTITIES})(?=\d)", r"\1 ", re.sub(rf"\b({FIBRES})(?={QUANTITIES})", r"\1 ", words(name)))
+
+
 def role_of(name: str) -> str | None:
     """What a column of this name holds, if the name says."""
-    text = words(re.split(r"(?<=\w\w\w)\s*[\[(](?!.*(?i:lam|wav|λ))", name)[0])  # a unit in brackets may hold any word
+    text = parted(re.split(r"(?<=\w\w\w)\s*[\[(](?!.*(?i:lam|wav|λ))", name)[0])  # a unit in brackets may hold any word
     if re.search(r"\bflux\b", text) and re.search(r"\bcont\w* norm", text):
         return "flux"
     return next((role for role, pattern in ROLES.items() if re.search(pattern, text)), None)

@@ -48,13 +48,17 @@ class Exposure:
     evidence for the fields, and for the topics "flux", "sky" and "noise".
 
     ``files`` are those that it was read from, and ``duration`` its length in days. Of a part of an exposure,
-    ``whole`` is that exposure's name in the header, and ``epoch`` its name in a list of the files.
+    ``whole`` is that exposure's name in the header, and ``epoch`` its name in a list of the files. Where the
+    telluric lines were divided out, ``undivided`` is the spectrum that still has them, and is empty if the file
+    holds none. ``by_name`` says whether columns= can choose other arrays of its file.
     """
 
     source: str
     format: str
     origin: str = ""  # the telescope and instrument, where the format does not imply them
     segments: tuple[Segment, ...] = field(repr=False)
+    undivided: tuple[Segment, ...] | None = field(default=None, repr=False)
+    by_name: bool = False
     files: tuple[Path, ...] = ()
     whole: str | None = None
     epoch: str | None = None
@@ -121,6 +125,7 @@ class Findings:
     warnings: list[str] = field(default_factory=list)
     facts: dict[str, tuple[Any, str]] = field(default_factory=dict)  # an exposure's field: its value and the reason
     flux: str | None = None  # which arrays were taken
+    by_name: bool = False  # whether columns= can choose others
 
     def onto(self, exposure: Exposure) -> Exposure:
         """The exposure with these findings. What the arrays show overrides what the header says."""
@@ -130,6 +135,7 @@ class Findings:
             exposure = exposure.because("flux", self.flux)
         return replace(
             exposure,
+            by_name=self.by_name,
             notes=(*exposure.notes, *dict.fromkeys(self.notes)),
             warnings=(*exposure.warnings, *dict.fromkeys(self.warnings)),
         )

@@ -12,6 +12,7 @@ import numpy as np
 from astropy.io import fits
 
 from ..core.types import Array, InputError
+from .columns import ROLES
 from .exposure import Exposure
 from .files import MAX_BYTES, content_of
 from .generic.layouts import read_any
@@ -102,6 +103,12 @@ def read_fits(
         exposures = instrument.exposures(file) if instrument else read_any(file)
     if not exposures:
         raise InputError(f"{name} holds no spectrum with wavelengths. Use the reduced, one-dimensional product.")
+    if columns and not set(columns) <= set(ROLES) and not any(exposure.by_name for exposure in exposures):
+        doubt = (
+            "columns= (--columns) is not used: the file has no arrays of those names, or its format fixes them. "
+            "`disentangle-nb inspect` shows which were read."
+        )
+        exposures = [exposure.warning(doubt) for exposure in exposures]
     if len(exposures) == 1:
         exposures = [paired(exposures[0], path, _primary_rows)]
     return list(map(_calibrated, exposures))

@@ -14,7 +14,7 @@ from itertools import combinations, pairwise
 import numpy as np
 
 from ..core.types import Array, InputError
-from .exposure import Exposure
+from .exposure import Exposure, Segment
 
 SAME_TIME = 60 / 86400  # days: the least by which the times of one exposure's parts may differ
 ARM_OVERLAP = 0.5  # share of the shorter of two parts that both may cover
@@ -199,6 +199,12 @@ WITNESSES: tuple[tuple[Callable[[list[_Part]], list[Group]], str], ...] = (
 )
 
 
+def _undivided(parts: list[Exposure]) -> tuple[Segment, ...] | None:
+    if all(part.undivided is None for part in parts):
+        return None
+    return tuple(each for part in parts for each in (part.segments if part.undivided is None else part.undivided))
+
+
 def _whole(group: Group, reason: str) -> Exposure:
     """One exposure of all the parts' segments."""
     parts = [part.exposure for part in group]
@@ -218,6 +224,7 @@ def _whole(group: Group, reason: str) -> Exposure:
         best,
         source=source,
         segments=tuple(segment for part in parts for segment in part.segments),
+        undivided=_undivided(parts),
         resolution=float(np.median(powers)) if powers else None,
         covers=frozenset().union(*(part.covers for part in parts)),
         files=tuple(file for part in parts for file in part.files),

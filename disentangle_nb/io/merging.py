@@ -103,6 +103,20 @@ def _sample(segment: Segment, wavelength: Array) -> tuple[Array, Array]:
     return flux, weight
 
 
+def added(slices: Sequence[Segment]) -> Segment:
+    """The sum of spectra that share one star's light, on the pixels of the first that has any."""
+    first, *others = [part for segment in slices if (part := _tidy(segment, flatten=False))] or [slices[0]]
+    if first.error is None:
+        return first
+    flux, variance = first.flux, first.error**2
+    for other in others:
+        more, weight = _sample(other, first.wavelength)
+        if weight.any():
+            weight = np.where(weight > 0, weight, np.nan)
+            flux, variance = flux + np.where(weight > 0, more, np.nan), variance + 1 / weight
+    return Segment(first.wavelength, flux, np.sqrt(variance))
+
+
 def merge(segments: tuple[Segment, ...]) -> Segment:
     """One spectrum from several. Each keeps its own pixels, and where two overlap they are averaged by weight."""
     flatten = is_echelle(segments)

@@ -15,7 +15,7 @@ from .generic.frames import MEDIA, frame_in_comments, named_in
 from .generic.rows import separated
 from .generic.tables import roles_by_name
 from .merging import split_orders
-from .versions import versions
+from .versions import share_noise, versions
 
 CURE = "Name them in a header row, or give columns= (--columns), such as wavelength flux skip error."
 AT_REST = (
@@ -172,6 +172,14 @@ def _commented(exposure: Exposure, comments: list[str]) -> Exposure:
     return replace(exposure, simulated=bool(named_in(comments, {"simulated": "^simulated"})))
 
 
+def _uncorrected(table: Numbers, columns: list[Column], segments: list[Segment]) -> tuple[Segment, ...]:
+    """The first version of the flux, where a later one is taken. It still has any telluric lines."""
+    first, fluxes = table.values[:, 1], [column.values[0] for column in columns if column.role == "flux"]
+    if len(fluxes) > 1 or len(segments) > 1 or np.array_equal(first, fluxes[0], equal_nan=True):
+        return ()
+    return tuple(split_orders(Segment(segments[0].wavelength, first))) if share_noise(first, fluxes[0]) else ()
+
+
 def read_text(file: TextFile) -> list[Exposure]:
     """The spectrum in a text file or, in fd3's layout of one axis and many fluxes, each of its spectra."""
     table = read_numbers(file.text, file.name)
@@ -192,6 +200,8 @@ def read_text(file: TextFile) -> list[Exposure]:
     for source, segments in spectra.items():
         orders = tuple(order for segment in segments for order in split_orders(segment))
         exposure = found.onto(_commented(Exposure(source=source, format="text", segments=orders), table.preamble))
+        if raw := _uncorrected(table, columns, segments):
+            exposure = replace(exposure, undivided=raw)
         if is_gaia_mean(names or []):
             exposure = replace(exposure, format="Gaia RVS mean", refusal=GAIA_MEAN, medium="vacuum", frame="rest")
         exposures += separated(exposure)

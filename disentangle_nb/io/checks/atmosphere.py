@@ -38,13 +38,14 @@ AIRGLOW = (5577.339, 6300.304)  # Å in air: the two brightest lines of [O I]
 class Band:
     """Absorption lines: their vacuum wavelengths in Å, and the optical depths at their centres.
 
-    ``skipped`` is a range in Å that is left out of the comparison.
+    ``skipped`` is a range in Å that is left out of the comparison. One that ``varies`` does so with the weather.
     """
 
     name: str
     wavelengths: Array
     depths: Array
     skipped: tuple[float, float] = (0.0, 0.0)
+    varies: bool = False
 
     @property
     def strong(self) -> Array:
@@ -94,7 +95,7 @@ def bands() -> tuple[Band, ...]:
         _oxygen("the O₂ B band", 14525.661, 1.372968, 5.42e-6, 30.0),
         _oxygen("the O₂ A band", 13120.909, 1.391247, 5.37e-6, 450.0),
         _oxygen("the O₂ γ band", 15902.417, 1.354630, 5.47e-6, 1.1),
-        Band("water near Hα", air_to_vacuum(list(WATER)), 0.5 * np.array(list(WATER.values())), H_ALPHA),
+        Band("water near Hα", air_to_vacuum(list(WATER)), 0.5 * np.array(list(WATER.values())), H_ALPHA, True),
         _carbon_dioxide("CO₂ at 1.57 µm", 6347.851, 0.386455, 0.98e-7, 1.5),
         _carbon_dioxide("CO₂ at 1.60 µm", 6227.917, 0.386711, 1.72e-7, 1.5),
         _carbon_dioxide("CO₂ at 2.06 µm", 4853.623, 0.388197, 1.82e-7, 20.0),

@@ -18,6 +18,8 @@ WHITE = 0.4  # the closest scatter over the widest: 1 in noise, about 0.5 once r
 BEYOND_LINES = 50.0  # errors: more than lines add to the closest scatter, at any S/N that is observed
 MEDIAN_PER_SIGMA = 0.6745
 QUIET_PER_SIGMA = 0.82  # the lower quartile of such stretches' scatter, in pure noise
+CHOOSE = "Correct them, or choose the columns with columns= (--columns); with no errors, the noise is measured."
+CORRECT = "Correct them, or save the spectrum without them, and the noise is then measured."
 
 
 def _scatter(segment: Segment, spacing: int) -> Array:
@@ -93,7 +95,7 @@ def check_noise(exposures: list[Exposure]) -> list[Exposure]:
             exposure = exposure.warning(
                 f"The stated errors are about {np.median(factors):,.0f} times {size} than the noise measured in the "
                 f"flux, which can {harm} motion or a companion. They may belong to another flux, or be variances. "
-                "Correct them, or choose the columns with columns= (--columns); with no errors, the noise is measured."
+                + (CHOOSE if exposure.by_name else CORRECT)
             )
         checked.append(exposure)
     return checked

@@ -2,25 +2,34 @@
 
 Those lines stand still at the telescope. Vacuum wavelengths put them 83 km/s to the red of their place in air,
 and a barycentric correction moves them by the Earth's velocity. A reading is changed only if another one puts
-the lines within their tolerance, and it does not even within twice that.
+the lines within their tolerance, and it does not even within twice that. What a file or its format states
+yields only to strong evidence.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...core.types import Medium
 from ..exposure import CORRECTED, FASTEST_EARTH, Basis, Exposure, Frame
+from .assumptions import usual_medium
 from .sky import Sighting, find_sky
 
 MEDIA: tuple[Medium, ...] = ("air", "vacuum")
 EXCLUDED = 2.0  # tolerances, beyond which a reading is ruled out
+OVERRULED = 3.0  # tolerances by which a stated frame must miss, since a poor calibration can give less
 MISPLACED = 2.5  # tolerances, or half a line's width: as far as a star at the slit's edge can move them
 PRECISE = 12.0  # km/s: the largest tolerance at which the lines stand in for the Earth's velocity
+ENOUGH_WITNESSES = 3  # epochs whose lines overrule the header of others like them, unless they are half of all
 MIN_STILL = 3  # epochs whose lines must all stand still, to suggest that no correction was made
 STILL = 1.5  # km/s, for the median epoch
 SHORT_RUN = 10.0  # days, through which the Earth's own velocity can stay that small
+SHIFTED = (
+    "The telluric lines suggest that the wavelengths are in {}, and they are read so. They would lie there too if "
+    "the spectrum had been shifted to a fast star's rest frame, which erases its motion. Check how the file was "
+    "made, and give medium= (--medium)."
+)
 
 
 @dataclass(frozen=True)
@@ -51,10 +60,11 @@ def _miss(exposure: Exposure, sighting: Sighting, medium: Medium, frame: Frame |
 
 
 def _judge(exposure: Exposure) -> _Verdict:
-    if exposure.refusal:
+    segments = exposure.segments if exposure.undivided is None else exposure.undivided
+    if exposure.refusal or not segments:
         return _Verdict()
     resting = exposure.frame == "rest"
-    sighting = find_sky(exposure.segments, exposure.resolution, -(exposure.correction or 0) if resting else 0.0)
+    sighting = find_sky(segments, exposure.resolution, -(exposure.correction or 0) if resting else 0.0)
     if sighting is None:
         return _Verdict()
     frames: tuple[Frame, ...] = ("rest",) if resting else ("topocentric", "barycentric")
@@ -64,9 +74,13 @@ def _judge(exposure: Exposure) -> _Verdict:
     allowed = [reading for reading, miss in misses.items() if miss <= EXCLUDED * sighting.tolerance]
     medium, frame = allowed[0]
     one_frame = all(other == frame for _, other in allowed) and not resting and exposure.earth_velocity is not None
-    return _Verdict(
-        sighting, medium if all(other == medium for other, _ in allowed) else None, frame if one_frame else None
-    )
+    one_medium = all(other == medium for other, _ in allowed)
+    if not exposure.is_open("medium") and exposure.medium != medium and sighting.faint:
+        one_medium = False
+    if not exposure.is_open("frame") and _value(exposure, "frame") != frame:
+        clear = abs(_miss(exposure, sighting, medium, exposure.frame)) > OVERRULED * sighting.tolerance
+        one_frame = one_frame and clear and not sighting.faint
+    return _Verdict(sighting, medium if one_medium else None, frame if one_frame else None)
 
 
 def _value(exposure: Exposure, topic: str) -> str | None:
@@ -105,7 +119,7 @@ def _decide(exposures: list[Exposure], verdicts: list[_Verdict], topic: str) -> 
     for exposure, verdict in zip(exposures, verdicts, strict=True):
         if verdict.sighting and verdict.sighting.firm and getattr(verdict, topic):
             votes[_kind(exposure, topic)].append((_reach(exposure), getattr(verdict, topic)))
-    decided = []
+    decided, kinds = [], Counter(_kind(exposure, topic) for exposure in exposures)
     for exposure, verdict in zip(exposures, verdicts, strict=True):
         own, (low, high) = getattr(verdict, topic), _reach(exposure)
         # Files that name no instrument are alike only if their wavelengths meet.
@@ -114,9 +128,12 @@ def _decide(exposures: list[Exposure], verdicts: list[_Verdict], topic: str) -> 
             for (start, end), value in votes[_kind(exposure, topic)]
             if exposure.origin or (start < high and end > low)
         }
+        # A few odd files do not overrule what the many state.
+        quorum = min(ENOUGH_WITNESSES, kinds[_kind(exposure, topic)] / 2)
+        convincing = len(votes[_kind(exposure, topic)]) >= quorum or exposure.is_open(topic)
         if verdict.sighting and own and (verdict.sighting.firm or own == _value(exposure, topic)):
             exposure = _adopt(exposure, topic, own, verdict.sighting.what)
-        elif len(others) == 1 and not exposure.refusal:
+        elif len(others) == 1 and not exposure.refusal and (convincing or others == {_value(exposure, topic)}):
             exposure = _adopt(exposure, topic, next(iter(others)), "the sky in other epochs like it")
         elif others:
             exposure = exposure.warning(
@@ -164,16 +181,38 @@ def _look_uncorrected(exposures: list[Exposure], velocities: list[float | None])
     return bool(np.median(np.abs(seen)) < STILL and np.percentile(np.abs(seen), 90) < 2 * STILL)
 
 
+def _could_be_shifted(stated: list[Exposure], verdicts: list[_Verdict]) -> bool:
+    """Whether lines that show the unusual medium could as well be those of a fast star, moved to its rest frame.
+
+    They could not if they lie at a velocity that is known beforehand, or on both sides of zero as the Earth's does.
+    """
+    velocities = []
+    for exposure, verdict in zip(stated, verdicts, strict=True):
+        seen = verdict.sighting
+        if seen and seen.firm and verdict.medium not in (None, exposure.medium or usual_medium([exposure])):
+            assert verdict.medium is not None
+            if exposure.earth_velocity is not None or abs(seen.velocity(verdict.medium)) < seen.tolerance:
+                return False
+            velocities.append(seen.velocity(verdict.medium))
+    return bool(velocities) and min(velocities) * max(velocities) > 0
+
+
 def check_scale(exposures: list[Exposure], medium: Medium | None = None, frame: Frame | None = None) -> list[Exposure]:
     """The exposures with the medium and frame that their skies show, and with warnings where nothing fits.
 
     ``medium`` and ``frame`` are the user's. They are tested, but never changed.
     """
     verdicts = [_judge(exposure) for exposure in exposures]
+    unsure = not medium and _could_be_shifted(exposures, verdicts)
+    unstated = [exposure.medium is None for exposure in exposures]
     for topic, given in (("medium", medium), ("frame", frame)):
         if not given:
             exposures = _decide(exposures, verdicts, topic)
-    usual: Medium = next((exposure.medium for exposure in exposures if exposure.medium), "air")
+    exposures = [
+        exposure.warning(SHIFTED.format(exposure.medium)) if unsure and guessed and exposure.medium else exposure
+        for exposure, guessed in zip(exposures, unstated, strict=True)
+    ]
+    usual = usual_medium(exposures)
     misses, velocities = [], []
     for exposure, verdict in zip(exposures, verdicts, strict=True):
         own = medium or exposure.medium or usual

@@ -24,6 +24,7 @@ MIN_PIXELS = 25
 MIN_CORRELATION = 0.3
 MIN_SIGNIFICANCE = 6.5  # of the correlation, given the number of resolution elements
 MAX_RIVAL = 0.8  # the next peak's height over the first's: a band is nearly a comb, and matches itself shifted
+FAINT = 0.2  # of a band's usual depth; the air mass changes that of O₂ and CO₂ by far less
 GLOW_SIGNIFICANCE = 12.0  # of an airglow line, over the scatter about it once spikes are filtered out
 GLOW_CONTRAST = 3.0  # of its height, over any other peak nearby
 # A star off the slit's centre, or flexure, moves all lines by a share of their width.
@@ -35,6 +36,7 @@ class Sighting:
     """Lines of the atmosphere at ``wavelength`` Å, displaced by ``shift`` km/s from their vacuum positions.
 
     ``width`` is their FWHM in km/s. ``firm`` is False for one emission line, which a cosmic ray can imitate.
+    ``faint`` is True for a band far shallower than the air makes it: what a division left, beside the lines' place.
     """
 
     what: str
@@ -42,6 +44,7 @@ class Sighting:
     shift: float
     width: float
     firm: bool = True
+    faint: bool = False
 
     def velocity(self, medium: Medium) -> float:
         """Their velocity in km/s, if the spectrum's wavelengths are in this medium."""
@@ -52,7 +55,7 @@ class Sighting:
     @property
     def tolerance(self) -> float:
         """How far, in km/s, a correct wavelength scale may put them from their place."""
-        return max(TOLERANCE_SHARE * self.width, LEAST_TOLERANCE)
+        return max((1 if self.faint else TOLERANCE_SHARE) * self.width, LEAST_TOLERANCE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,8 +105,8 @@ def _summit(values: Array, index: int) -> float:
     return index + (0.5 * (before - after) / curvature if curvature < 0 else 0.0)
 
 
-def _correlated(piece: _Piece, band: Band, width: float, centre: float) -> tuple[float, float] | None:
-    """The height and shift (km/s) of the spectrum's correlation with a band, if the peak is convincing."""
+def _correlated(piece: _Piece, band: Band, width: float, centre: float) -> tuple[float, float, float] | None:
+    """The height and shift (km/s) of a convincing correlation with a band, and the band's depth over the usual."""
     trend = int(max(TREND * width, NARROWEST_TREND) / piece.step) | 1
     lags = int((REACH + width) / piece.step) + 1
     wavelength = np.exp(piece.velocity / C)
@@ -125,7 +128,8 @@ def _correlated(piece: _Piece, band: Band, width: float, centre: float) -> tuple
     rivalled = bool(others) and correlation[others[0]] > MAX_RIVAL * height
     if height < MIN_CORRELATION or significance < MIN_SIGNIFICANCE or rivalled:
         return None
-    return height, float(centre + (_summit(correlation, best) - lags) * piece.step)
+    depth = height * (data @ data) / np.sqrt(power[::-1][best])
+    return height, float(centre + (_summit(correlation, best) - lags) * piece.step), float(depth)
 
 
 def _absorption(segments: tuple[Segment, ...], resolution: float | None, centre: float) -> Sighting | None:
@@ -141,8 +145,10 @@ def _absorption(segments: tuple[Segment, ...], resolution: float | None, centre:
             continue
         for width in _widths(piece, resolution):
             if peak := _correlated(piece, band, width, centre):
-                found.append((peak[0], Sighting(band.name, float(lines.mean()), peak[1], width)))
-    return max(found, key=lambda pair: pair[0])[1] if found else None
+                height, shift, depth = peak
+                faint = depth < FAINT and not band.varies
+                found.append((height, Sighting(band.name, float(lines.mean()), shift, width, faint=faint)))
+    return max(found, key=lambda pair: (not pair[1].faint, pair[0]))[1] if found else None
 
 
 def _glow(segments: tuple[Segment, ...], line: float, resolution: float | None, centre: float) -> Sighting | None:

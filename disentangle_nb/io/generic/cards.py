@@ -9,12 +9,16 @@ Header = Mapping[str, Any]
 
 
 class Cards(dict[str, Any]):
-    """The keywords of several headers in capitals, with their comments. Later headers override earlier ones."""
+    """The keywords of several headers in capitals, with their comments. Later headers override earlier ones.
+
+    Within one header the first of repeated cards counts, as in astropy. ``repeated`` names those that disagree.
+    """
 
     def __init__(self, *headers: Any) -> None:
         super().__init__()
         self.comments: dict[str, str] = {}
         self.history: list[str] = []
+        self.repeated: set[str] = set()
         for header in headers:
             if hasattr(header, "cards"):
                 self._add_cards(header.cards)
@@ -22,10 +26,12 @@ class Cards(dict[str, Any]):
                 self.update({str(key).upper(): value for key, value in header.items()})
                 self.comments |= getattr(header, "comments", {})
                 self.history += getattr(header, "history", [])
+                self.repeated |= getattr(header, "repeated", set())
 
     def _add_cards(self, cards: Any) -> None:
         from astropy.io.fits import VerifyError
 
+        filled = set()
         for card in cards:
             try:
                 key, value, remark = card.keyword.upper(), card.value, card.comment
@@ -33,8 +39,12 @@ class Cards(dict[str, Any]):
                 continue  # one garbled card is no reason to refuse a spectrum
             if key in ("HISTORY", "COMMENT"):
                 self.history.append(str(value))
-            else:
+            elif key not in filled:
                 self[key], self.comments[key] = value, remark
+                if isinstance(value, int | float) or (isinstance(value, str) and value.strip()):
+                    filled.add(key)
+            elif value != self[key]:
+                self.repeated.add(key)
 
 
 def number(header: Header, *keys: str) -> float | None:

@@ -6,24 +6,29 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core import air_to_vacuum, estimate_noise
+from ...core import air_to_vacuum, estimate_noise, running_median
 from ...core.doppler import C
 from ...core.types import Array, InputError
-from ..columns import in_angstrom, medium_in, segment_from, to_error, unit_in, words
+from ..columns import in_angstrom, medium_in, parted, segment_from, to_error, unit_in, words
 from ..exposure import FASTEST_EARTH, Findings, Segment
+from ..versions import share_noise
 
 ERRORS = ("error", "ivar", "variance")
 # What a name says of its role. What is left ties an error to its flux, and both to their wavelength.
 ROLE_WORDS = re.compile(
     r"error|err|sigma|sig|invvar|ivar|variance|var|uncertainty|unc|noise|std|fluxes|flux|spectrum|spec"
-    r"|wavelength|wave|lambda|wl|mask|quality|qual|flags?|^e "
+    r"|wavelength|wave|lambda|wl|mask|quality|qual|flags?|extracted|^e "
 )
+OF_THE_STAR = r"\b(sci|science|obj|object|target|tgt|star)\b"
+BESIDE_THE_STAR = r"\b(cal|calib|arc|ref|reference|comb|fp|flat|a0v|standard)\b"  # alone, "cal" may mean calibrated
 UNCORRECTED = r"\b(no|non|not|un|without|pre) ?(bary|helio|corr)|\btopo"
 CORRECTED = r"bary|helio"
 GOOD_PIXELS = r"\b(good|gpm|valid|use)\b"
 BEST_MASKS = ("andmask", "and_mask")
 SAME_AXIS = 500.0  # km/s: wavelength columns that are closer than this are one axis, in other frames or media
 SAME_SHIFT = 0.05  # km/s
+LINE_WIDTH = 101  # pixels: anything wider counts as continuum when two fluxes are compared
+SAME_LINES = 0.3  # the least correlation of two fluxes of one star
 MOSTLY = 0.8  # share of its pixels that a mask of bad ones will not flag
 
 
@@ -39,7 +44,7 @@ class Column:
     @property
     def stem(self) -> str:
         """Its name without the words for its role."""
-        return ROLE_WORDS.sub("", words(re.split(r"\s*[\[(]", self.name)[0])).replace(" ", "")
+        return ROLE_WORDS.sub("", parted(re.split(r"\s*[\[(]", self.name)[0])).replace(" ", "")
 
     @property
     def is_filled(self) -> bool:
@@ -47,10 +52,35 @@ class Column:
         return bool(np.any(np.isfinite(self.values) & (self.values != 0)))
 
 
+def _says(column: Column, pattern: str) -> bool:
+    return bool(re.search(pattern, parted(column.name)))
+
+
+def _of_the_star(columns: Sequence[Column]) -> list[Column]:
+    """The columns without those of other fibres, where the names tell the star's."""
+    if not any(column.role == "flux" and _says(column, OF_THE_STAR) for column in columns):
+        return list(columns)
+    return [column for column in columns if _says(column, OF_THE_STAR) or not _says(column, BESIDE_THE_STAR)]
+
+
+def _is_another_source(flux: Column, other: Column) -> bool:
+    """Whether two fluxes have neither their noise nor their lines in common."""
+    one, two = flux.values[len(flux.values) // 2], other.values[len(other.values) // 2]
+    both = np.isfinite(one) & np.isfinite(two)
+    if share_noise(one, two) or both.sum() < 2 * LINE_WIDTH:
+        return False
+    lines = [values[both] - running_median(values[both], LINE_WIDTH) for values in (one, two)]
+    return bool(lines[0] @ lines[1] < SAME_LINES * np.linalg.norm(lines[0]) * np.linalg.norm(lines[1]))
+
+
 def _shift(one: Array, other: Array) -> Array:
     """The velocities in km/s by which ``one`` lies to the red of ``other``, where both are known."""
     both = np.isfinite(one) & np.isfinite(other) & (one > 0) & (other > 0)
     return C * (one[both] / other[both] - 1) if both.any() else np.array([np.inf])
+
+
+def _same_axis(one: Array, other: Array) -> bool:
+    return one.shape == other.shape and abs(np.median(_shift(one, other))) < SAME_AXIS
 
 
 def _axis(axes: list[tuple[Column, Array]], found: Findings) -> tuple[Column, Array]:
@@ -119,14 +149,28 @@ def _bad_pixels(mask: Column, found: Findings) -> Array:
     return flagged
 
 
+def _fluxes(columns: list[Column]) -> list[Column]:
+    fluxes = [column for column in columns if column.role == "flux"]
+    return [column for column in fluxes if column.is_filled] or fluxes
+
+
+def _flux(columns: list[Column]) -> tuple[Column, Column | None, str]:
+    """The star's flux, its error, and how that was found."""
+    fluxes = _fluxes(columns)
+    errors = [column for column in columns if column.role in ERRORS and column.is_filled]
+
+    def demerit(pair: tuple[Column, Column | None, str]) -> tuple[int, ...]:
+        """The final product has the plainest name. Among qualified names, one with an error is worth more."""
+        flux, error, _ = pair
+        return bool(flux.stem), not _says(flux, OF_THE_STAR), error is None, len(flux.stem)
+
+    return min(((flux, *_error_of(flux, fluxes, errors)) for flux in fluxes), key=demerit)
+
+
 def _spectrum(axis: Column, wavelength: Array, columns: list[Column], found: Findings) -> list[Segment]:
     """The spectrum on one axis, with a segment per row."""
-    fluxes = [column for column in columns if column.role == "flux"]
-    fluxes = [column for column in fluxes if column.is_filled] or fluxes
-    errors = [column for column in columns if column.role in ERRORS and column.is_filled]
-    pairs = [(flux, *_error_of(flux, fluxes, errors)) for flux in fluxes]
-    # The final product has the plainest name. Among qualified names, one with an error is worth more.
-    flux, error, why = min(pairs, key=lambda pair: (bool(pair[0].stem), pair[1] is None, len(pair[0].stem)))
+    fluxes, (flux, error, why) = _fluxes(columns), _flux(columns)
+    found.by_name = True
     parts = [(flux.values, "flux"), *([(error.values, error.role)] if error else [])]
     masks = [column for column in columns if column.role == "mask"]
     masks = [mask for mask in masks if mask.stem == flux.stem or all(mask.stem != other.stem for other in fluxes)]
@@ -137,7 +181,14 @@ def _spectrum(axis: Column, wavelength: Array, columns: list[Column], found: Fin
     if len(fluxes) > 1:
         others = ", ".join(other.name for other in fluxes if other is not flux)
         taken = f"{flux.name} is used, with " + (f"{error.name} as its error ({why})" if error else "no error")
-        found.notes.append(f"Of several fluxes, {taken}, and not {others}; columns= (--columns) overrides that.")
+        by_guess = flux.stem and not _says(flux, OF_THE_STAR)
+        if by_guess and any(_is_another_source(flux, other) for other in fluxes if other is not flux):
+            found.warnings.append(
+                f"The file holds different spectra, and no name says which is the star's: {taken}, and not {others}. "
+                "If that is wrong, choose with columns= (--columns)."
+            )
+        else:
+            found.notes.append(f"Of several fluxes, {taken}, and not {others}; columns= (--columns) overrides that.")
     return [
         segment_from([values[row] for values, _ in parts], [role for _, role in parts], wavelength[row])
         for row in range(len(wavelength))
@@ -146,7 +197,7 @@ def _spectrum(axis: Column, wavelength: Array, columns: list[Column], found: Fin
 
 def choose(columns: Sequence[Column], unit: str | None, name: str, found: Findings) -> list[Segment]:
     """The spectrum in a table's columns. Wavelength columns of different ranges are orders, each with its flux."""
-    axes = []
+    columns, axes = _of_the_star(columns), []
     for column in columns:
         fluxes = [other for other in columns if other.role == "flux" and other.values.shape == column.values.shape]
         if column.role == "wavelength" and column.is_filled and fluxes:
@@ -155,18 +206,28 @@ def choose(columns: Sequence[Column], unit: str | None, name: str, found: Findin
             axes.append((column, in_angstrom(column.values, unit or declared, name, found.notes)))
     if not axes:
         raise InputError(f"{name} has no wavelengths beside its flux. Use the calibrated product.")
-    first = axes[0][1]
-    alike = [pair for pair in axes if pair[1].shape == first.shape]
-    alike = [pair for pair in alike if abs(np.median(_shift(pair[1], first))) < SAME_AXIS]
-    orders = [(axis, values, [column for column in columns if column.stem == axis.stem]) for axis, values in axes]
-    if len(alike) < len(axes) and all(any(column.role == "flux" for column in own) for _, _, own in orders):
+    ranges: list[list[tuple[Column, Array]]] = []
+    for pair in axes:
+        if versions := next((each for each in ranges if _same_axis(each[0][1], pair[1])), None):
+            versions.append(pair)
+        else:
+            ranges.append([pair])
+    alike = ranges[0]
+    orders = [(*versions[0], [each for each in columns if each.stem == versions[0][0].stem]) for versions in ranges]
+    if ranges[1:] and all(any(column.role == "flux" for column in own) for _, _, own in orders):
         segments = [segment for order in orders for segment in _spectrum(*order, found)]
         found.flux = f"a group of columns for each order, such as {found.flux}"
+        if alike[1:]:
+            found.notes.append(f"Of spectra on the same wavelengths the first is used, such as {alike[0][0].name}'s.")
         return segments
-    if len(alike) < len(axes):
+    if ranges[1:]:
         found.warnings.append(
             f"Several columns hold wavelengths of different ranges, and only {axes[0][0].name} is used. "
             "If that is wrong, choose with columns= (--columns)."
         )
-    axis, wavelength = _axis(alike, found)
-    return _spectrum(axis, wavelength, [each for each in columns if each.values.shape == wavelength.shape], found)
+    shaped = [each for each in columns if each.values.shape == alike[0][1].shape]
+    stems = {each.stem for each in shaped if each.role == "flux"}
+    if alike[1:] and all(axis.stem in stems for axis, _ in alike):  # fibres or slices, each with its own wavelengths
+        chosen = _flux(shaped)[0]
+        alike = [pair for pair in alike if pair[0].stem == chosen.stem] or alike
+    return _spectrum(*_axis(alike, found), shaped, found)

@@ -24,7 +24,7 @@ APPLIED = (
 # Pipelines differ on whether they apply these.
 UNCLEAR = (
     *("BCV", "VHELIO", "BERV", "HEL_COR", "BVCOR", "ESO QC VRAD BARYCOR", "CARACAL BERV", "BARYCORR", "BARYCOR"),
-    *("BARYVEL", "VBARY", "V_BARY", "V_HELIO", "HELCORR", "HELIOCOR", "BRVCORR", "BC_VEL"),
+    *("BARYVEL", "VBARY", "V_BARY", "V_HELIO", "HELCORR", "HELIOCOR", "BRVCORR", "BC_VEL", "SSBVEL"),
 )
 SWITCHES = ("HELIO", "HELCORR", "HELIOCOR", "BARYCORR", "BARYCOR", "BARY")
 DONE, NOT_DONE = ("COMPLETE", "YES", "TRUE", "APPLIED", "DONE"), ("OMIT", "NO", "FALSE", "SKIPPED")
@@ -38,6 +38,11 @@ FRAMES: dict[Frame, str] = {
 }
 NEGATION = r"\b(not?|without|uncorrected|false|never)\b"
 NO_STATEMENT = r"\b(needs?|needed|required?|should|must|julian|date|[bhm]?jd|time)\b"
+# A correction that was applied to a measured velocity says nothing of the wavelengths.
+OF_A_VELOCITY = (
+    r"\b(applied (to|in|for|when) (?!.*\b(wav|spec|data|flux|axis|dispers|lambda|file|this))"
+    r"|(?<!be )corrected (rvs?|radial|velocit|ccf)|(rvs?|ccf) (is |was )?(\w+ )?corrected)"
+)
 
 
 def _clauses(lines: Iterable[str]) -> list[str]:
@@ -64,7 +69,7 @@ def _applied_in(lines: Iterable[str]) -> bool | None:
     """Whether these lines say that a barycentric correction was applied, or that it was not. The last word counts."""
     applied = None
     for clause in _clauses(lines):
-        if re.search(r"\b(bary|helio)", clause) and not re.search(NO_STATEMENT, clause):
+        if re.search(r"\b(bary|helio)", clause) and not re.search(f"{NO_STATEMENT}|{OF_A_VELOCITY}", clause):
             if re.search(NEGATION, clause) and re.search(r"appl|correct", clause):
                 applied = False
             elif re.search(r"(?<!be )\b(applied|corrected|shifted)\b", clause):
@@ -98,7 +103,7 @@ def earth_velocity(header: Cards) -> tuple[float, str] | None:
             value = -value
         if key == "VHELIO":  # IRAF's rvcorrect adds the correction to the star's observed velocity
             value -= number(header, "VOBS") or 0
-        if key == "BRVCORR" or re.search(r"(?<!k)m/s", header.comments.get(key, "").lower()):
+        if key in ("BRVCORR", "SSBVEL") or re.search(r"(?<!k)m/s", header.comments.get(key, "").lower()):
             value /= 1000
         if abs(value) <= FASTEST_EARTH:
             return value, key

@@ -5,12 +5,15 @@ from dataclasses import replace
 from typing import Any
 
 from ...observations import RESOLUTION_RANGE
-from ..exposure import Exposure, Segment
+from ..exposure import Basis, Exposure, Segment
 from . import frames, places, times
 from .cards import Cards, first_number, text
 
 RESOLUTIONS = ("SPEC_RES", "BSS_ITRP", "SPE_RPOW", "BSS_ESRP", "RESOLUTN", "RESOL", "RESPOWER", "RPOWER", "RP")
 EXPOSURE_NAMES = ("BSS_ORD", "ARCFILE")  # BeSS's for the files of an echelle's orders, and ESO's for the raw frame
+IDENTITY = {"OBJECT", "DATE-OBS", "MJD-OBS", "JD", "RA", "DEC", "RATEL", "DECTEL", "BERV", "CRVAL1", "CDELT1"}
+IODINE_CELLS = ("IODINE", "IODIN", "IODCELL", "ICELNAM", "I2CELL", "I2_CELL", "I2POS")
+CELL_IN = ("in", "used", "yes", "true", "t")
 UNKNOWN_REST = "it was shifted to the star's rest frame by an unknown amount. Use the unshifted spectra."
 IODINE = (
     "The iodine cell was in the beam, and its lines between 5000 and 6200 Å can pass for a companion. "
@@ -58,6 +61,12 @@ def describe(
     for topic, said in stated.items():
         if said:
             exposure = exposure.stating(topic, *said)
-    if text(header, "IODINE").lower() in ("in", "used") or header.get("IODIN") is True:
+    if repeated := sorted(header.repeated & IDENTITY):
+        doubt = (
+            f"The header has {', '.join(repeated)} more than once, with different values, and the first is used. "
+            "Check the time and position with `disentangle-nb inspect`."
+        )
+        exposure = exposure.because("cards", Basis("the first of repeated cards", True, doubt))
+    if any(header.get(key) is True or text(header, key).lower() in CELL_IN for key in IODINE_CELLS):
         exposure = exposure.warning(IODINE)
     return replace(exposure, refusal=UNKNOWN_REST) if exposure.frame == "rest" else exposure

@@ -36,7 +36,7 @@ NOT_THE_STAR = re.compile(r"sky|background|lamp|arc|flat|blaze|continuum|signal.
 
 def role_of_hdu(hdu: Any) -> str | None:
     """What an image extension holds, going by its name."""
-    return ALIASES.get(hdu.name) or role_of(hdu.name)
+    return ALIASES.get(hdu.name.upper()) or role_of(hdu.name)
 
 
 def _bands(header: Header, data: Array, name: str, found: Findings) -> tuple[Array, Array | None]:
@@ -122,17 +122,20 @@ def wcs_segment(file: FitsFile, hdu: Any, others: Sequence[Any], found: Findings
 
 
 def from_parallel(file: FitsFile, images: Sequence[Any], roles: Sequence[str | None]) -> list[Exposure]:
-    """Images of flux, wavelength and so on, with a row per order."""
-    flux, found = images[roles.index("flux")], Findings()
-    shape, columns = np.atleast_2d(flux.data).shape, []
+    """Images of flux, wavelength and so on, with a row per order. Each chip may have a set of its own."""
+    fluxes, found = [hdu for hdu, role in zip(images, roles, strict=True) if role == "flux"], Findings()
+    flux, shapes, columns = fluxes[0], [np.atleast_2d(hdu.data).shape for hdu in fluxes], []
     for hdu, role in zip(images, roles, strict=True):
-        label = "FLUX" if hdu is flux and not role_of(hdu.name) else hdu.name
-        if role == "wavelength" and hdu.shape[-1] == shape[-1] and hdu.data.size in (shape[-1], np.prod(shape)):
-            stored, declared = floats(hdu.data).reshape(-1, shape[-1]), unit_in(text(hdu.header, "BUNIT"))
-            values = axes.checked(np.broadcast_to(stored, shape), declared, file.unit, file.name, found.notes)
-            columns.append(Column(label, role, values))
-        elif role not in (None, "skip", "wavelength") and hdu.data.size == np.prod(shape):
-            columns.append(Column(label, role or "", floats(hdu.data).reshape(shape)))
+        label = hdu.name if role != "flux" or role_of(hdu.name) or file.columns else "FLUX"
+        shape = next((each for each in shapes if np.prod(each) == hdu.data.size), None)
+        if role == "wavelength" and shape is None and hdu.data.size == shapes[0][-1]:
+            shape = shapes[0]  # one axis for all rows
+        if shape is None or role in (None, "skip"):
+            continue
+        values = np.broadcast_to(floats(hdu.data).reshape(-1, shape[-1]), shape)
+        if role == "wavelength" and np.any(values > 0):
+            values = axes.checked(values, unit_in(text(hdu.header, "BUNIT")), file.unit, file.name, found.notes)
+        columns.append(Column(label, role or "", values))
     segments = choose(columns, "angstrom", file.name, found)
     found.flux = (found.flux or "").replace("the columns", "the extensions")
     return separated(found.onto(file.exposure(segments, flux.header, kind="FITS images")))

@@ -11,13 +11,25 @@ from .cards import Cards, text
 from .rows import separated
 from .source import FitsFile
 
+MOST_NAMES = 24  # that a message lists
+
 
 def _from_tables(file: FitsFile) -> list[Exposure]:
     spectra = [hdu for hdu in file.tables if tables.holds_spectrum(hdu.columns.names, file.columns)]
     if not spectra:
         return []
+    if len(spectra) == 1 and (fibres := tables.fibres(spectra[0])):
+        return [
+            replace(exposure, source=f"{file.name}[{fibre}]", target=fibre)
+            for fibre, rows in fibres.items()
+            for exposure in _from_rows(file, spectra, rows)
+        ]
+    return _from_rows(file, spectra, slice(None))
+
+
+def _from_rows(file: FitsFile, spectra: list[Any], rows: Any) -> list[Exposure]:
     found = Findings()
-    parts = [tables.hdu_segments(hdu, file, found) for hdu in spectra]
+    parts = [tables.hdu_segments(hdu, file, found, rows) for hdu in spectra]
     header = Cards(file.header, spectra[0].header)
     exposure = found.onto(file.exposure([segment for part in parts for segment in part], header, kind="FITS table"))
     if is_gaia_mean(spectra[0].columns.names) or "COMBINED_TRANSITS" in header:
@@ -51,6 +63,8 @@ def _from_wcs(file: FitsFile, spectra: list[Any]) -> list[Exposure]:
 
 def _from_images(file: FitsFile) -> list[Exposure]:
     filled = file.images
+    if chosen := tables.roles_by_name([hdu.name for hdu in filled], file.columns):
+        return images.from_parallel(file, filled, chosen)
     roles = [images.role_of_hdu(hdu) for hdu in filled]
     if filled and roles[0] is None and "flux" not in roles:
         roles[0] = "flux"
@@ -66,11 +80,31 @@ def _from_images(file: FitsFile) -> list[Exposure]:
     if uncalibrated and (exposures := images.from_planes(file, candidates[0])):
         return exposures
     if not spectra:
-        raise InputError(
-            f"{file.name} holds no spectrum: no table of wavelength and flux, and no image with a wavelength scale. "
-            "Use the reduced, one-dimensional product."
-        )
+        raise InputError(_nothing_found(file))
     return _from_wcs(file, spectra)
+
+
+def _nothing_found(file: FitsFile) -> str:
+    """Why a file is refused, with the names among which the user could choose."""
+    cure = "Name the wavelength, the flux and any error with columns= (--columns)."
+    for kind, names in (
+        ("columns", [name for hdu in file.tables for name in hdu.columns.names]),
+        ("extensions", [hdu.name for hdu in file.images if hdu.name]),
+    ):
+        names = list(dict.fromkeys(names))
+        if len(names) > 1:
+            listed = ", ".join(names[:MOST_NAMES]) + (", …" if names[MOST_NAMES:] else "")
+            return f"{file.name} holds no spectrum under the usual names. Its {kind} are {listed}. {cure}"
+    return (
+        f"{file.name} holds no spectrum: no table of wavelength and flux, and no image with a wavelength scale. "
+        "Use the reduced, one-dimensional product."
+    )
+
+
+def has_columns(file: FitsFile) -> bool:
+    """Whether columns= names columns of a table, or image extensions, that the file has."""
+    offered = [*(hdu.columns.names for hdu in file.tables), [hdu.name for hdu in file.images]]
+    return any(tables.roles_by_name(names, file.columns) for names in offered)
 
 
 def read_any(file: FitsFile) -> list[Exposure]:

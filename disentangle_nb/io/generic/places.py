@@ -19,7 +19,7 @@ SITES = {
     r"la ?silla|eso-3p6|mp[ig].?2|eso-ntt": (-70.7, -29.3),
     r"campanas|magellan|lco25m|^clay|^baade|du ?pont": (-70.7, -29.0),
     r"ctio|tololo|soar|gemini.?s": (-70.8, -30.2),
-    r"kpno|kitt|mayall": (-111.6, 32.0),
+    r"kpno|kitt|mayall|wiyn": (-111.6, 32.0),
     r"^apo|apache|sdss": (-105.8, 32.8),
     r"flwo|whipple|^mmt": (-110.9, 31.7),
     r"mcdonald|^het$|harlan": (-104.0, 30.7),
@@ -32,11 +32,15 @@ SITES = {
     r"lick|shane": (-121.6, 37.3),
     r"palomar|p200": (-116.9, 33.4),
     r"lowell|discovery|^[dl][cd]t$": (-111.4, 34.7),
+    r"^lbt|graham|mgio": (-109.9, 32.7),
+    r"wise obs": (34.8, 30.6),
     r"^aat|siding|anglo": (149.1, -31.3),
 }
 POSITIONS = (
     *(("RA", "DEC"), ("OBJCTRA", "OBJCTDEC"), ("RA_DEG", "DEC_DEG"), ("RA-D", "DEC-D"), ("TELRA", "TELDEC")),
     *(("OBJRA", "OBJDEC"), ("OBJ_RA", "OBJ_DEC"), ("TCS_RA", "TCS_DEC"), ("RA_OBJ", "DEC_OBJ"), ("CAT-RA", "CAT-DEC")),
+    *(("TARGRA", "TARGDEC"), ("RA_TARG", "DEC_TARG"), ("TARG_RA", "TARG_DEC"), ("QRA", "QDEC"), ("RA2000", "DE2000")),
+    *(("RA_OBS", "DEC_OBS"), ("TCSRA", "TCSDEC"), ("ALPHA", "DELTA"), ("RATEL", "DECTEL")),
 )
 SEXAGESIMAL = re.compile(r"([+-]?)\s*(\d+)[:hd ]+(\d+)[:m' ]+(\d+\.?\d*)")
 SAME_POINTING = 1.0  # degrees: between a catalogue's position and the telescope's, of any equinox
@@ -156,8 +160,8 @@ def site(header: Header) -> Place | None:
     if x and y and z:
         return float(np.degrees(np.arctan2(y, x))), float(np.degrees(np.arctan2(z, np.hypot(x, y))))
     # SITELONG is left out, since it is counted west as often as east.
-    longitude = number(header, "OBSGEO-L", "ESO TEL GEOLON", "GEO_LONG", "BSS_LONG")
-    latitude = number(header, "OBSGEO-B", "ESO TEL GEOLAT", "GEO_LAT", "BSS_LAT")
+    longitude = number(header, "OBSGEO-L", "ESO TEL GEOLON", "GEO_LONG", "BSS_LONG", "OBSLON")
+    latitude = number(header, "OBSGEO-B", "ESO TEL GEOLAT", "GEO_LAT", "BSS_LAT", "OBSLAT")
     if longitude is not None and latitude is not None and abs(latitude) <= 90:
         return longitude, latitude
     return site_named(*(text(header, key) for key in ("OBSERVAT", "TELESCOP", "SITENAME")))

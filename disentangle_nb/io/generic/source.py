@@ -1,7 +1,7 @@
 """An open FITS file, with the options under which it is read."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,7 @@ import numpy as np
 
 from ...core.types import Array
 from ..exposure import Exposure, Segment
-from .cards import Cards
+from .cards import Cards, Header
 from .headers import describe
 from .places import AngleUnit, Place
 
@@ -23,7 +23,7 @@ def floats(values: Any) -> Array:
 
 @dataclass(frozen=True, kw_only=True)
 class FitsFile:
-    """``name`` is for messages. ``ra_unit`` and ``site`` are what the instrument, once known, adds to the header."""
+    """``name`` is for messages. ``ra_unit``, ``site`` and ``cards`` are what its instrument adds to the header."""
 
     hdus: Any
     name: str
@@ -32,6 +32,7 @@ class FitsFile:
     columns: Sequence[str] | None = None
     ra_unit: AngleUnit | None = None
     site: Place | None = None
+    cards: Header = field(default_factory=dict)
 
     @cached_property
     def header(self) -> Cards:
@@ -48,6 +49,11 @@ class FitsFile:
         """The table extensions that hold rows."""
         return [hdu for hdu in self.hdus[1:] if not hdu.is_image and hdu.header.get("NAXIS2")]
 
+    def table_with(self, *names: str) -> Any:
+        """The first table that has all these columns, in any case; None if there is none."""
+        wanted = set(map(str.upper, names))
+        return next((hdu for hdu in self.tables if wanted <= set(map(str.upper, hdu.columns.names))), None)
+
     @property
     def shape(self) -> tuple[int, ...]:
         """That of the primary image."""
@@ -55,5 +61,5 @@ class FitsFile:
 
     def exposure(self, segments: Sequence[Segment], *headers: Any, kind: str = "") -> Exposure:
         """An exposure of these segments, described by the primary header and by any that override it."""
-        cards = Cards(self.header, *headers)
+        cards = Cards(self.header, *headers, self.cards)
         return describe(cards, self.name, kind, segments, ra_unit=self.ra_unit, site=self.site)

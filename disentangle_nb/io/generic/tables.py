@@ -17,6 +17,8 @@ from .headers import describe
 from .rows import separated
 from .source import FitsFile
 
+FIBRE_COLUMNS = ("fiber", "fibre", "fiberid", "fiber_id", "fibre_id")
+
 
 def roles_by_name(names: Sequence[str], chosen: Sequence[str] | None) -> list[str] | None:
     """Each column's role, where ``chosen`` names the wavelength, the flux and perhaps the error; otherwise None."""
@@ -35,6 +37,11 @@ def holds_spectrum(names: Sequence[str], chosen: Sequence[str] | None = None) ->
     return bool(roles_by_name(names, chosen)) or {"wavelength", "flux"} <= set(map(role_of, names))
 
 
+def _rows(values: Array) -> Array:
+    """A row per spectrum, even where one cell holds all the orders."""
+    return values.reshape(-1, values.shape[-1]) if values.ndim > 2 else np.atleast_2d(values)
+
+
 def _segments(
     table: dict[str, tuple[Any, str]], unit: str | None, chosen: Sequence[str] | None, name: str, found: Findings
 ) -> list[Segment]:
@@ -49,18 +56,28 @@ def _segments(
             )
         roles = [role_of(each) or ("mask" if each.lower().endswith("mask") else None) for each in names]
     columns = [
-        Column(label, role, np.atleast_2d(as_array(values, None, f"{name}: the column {label}")), stated)
+        Column(label, role, _rows(as_array(values, None, f"{name}: the column {label}")), stated)
         for (label, (values, stated)), role in zip(table.items(), roles, strict=True)
         if role and role != "skip" and (role != "mask" or np.asarray(values).dtype.kind not in "OSU")
     ]
     return [order for segment in choose(columns, unit, name, found) for order in split_orders(segment)]
 
 
-def hdu_segments(hdu: Any, file: FitsFile, found: Findings) -> list[Segment]:
-    """The spectra in a FITS table."""
+def fibres(hdu: Any) -> dict[str, Any]:
+    """Which rows belong to each fibre, in a table with a row of arrays for each order of several; otherwise empty."""
+    name = next((each for each in hdu.columns.names if each.lower() in FIBRE_COLUMNS), None)
+    if name is None or hdu.data[name].ndim > 1:
+        return {}
+    labels = np.char.strip(np.asarray(hdu.data[name]).astype(str))
+    distinct = dict.fromkeys(labels.tolist())
+    return {label: labels == label for label in distinct} if 1 < len(distinct) < len(labels) else {}
+
+
+def hdu_segments(hdu: Any, file: FitsFile, found: Findings, rows: Any = slice(None)) -> list[Segment]:
+    """The spectra in a FITS table, or in some of its rows."""
     table = {}
     for column in hdu.columns:
-        values = hdu.data[column.name]
+        values = hdu.data[column.name][rows]
         table[column.name] = np.array(values.tolist()) if values.dtype == object else values, column.unit or ""
     return _segments(table, file.unit, file.columns, file.name, found)
 

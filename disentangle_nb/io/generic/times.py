@@ -14,30 +14,32 @@ DAY = 86400.0  # seconds
 SINGLE_PRECISION = 0.25  # days: the step of a Julian date in a 32-bit float
 LIGHT_TIME = 0.02  # days: the most by which a barycentric time differs from the same exposure's in UTC
 REDUCED_ZERO = 2_400_000.0
-MIDDLE_DATES = ("DATE-AVG", "DATE-MID", "UT-MID", "UTMIDDLE", "UTMID")
-MIDDLE_DAYS = ("MJD-AVG", "TMID", "MJD-MID", "MJD_MID", "JD-MID", "MID-JD", "JD_MID", "MIDJD", "AVE_MJD", "AVG_MJD")
-START_DATES = ("DATE-BEG", "DATE_BEG", "DATE-OBS", "DATE_OBS", "OHP OBS DATE START")
-START_DAYS = ("MJD-OBS", "MJD_OBS", "MJD", "MJDATE", "UTMJD", "JD-OBS", "JD-START", "JD", "OHP OBS MJD")
+MIDDLE_DATES = ("DATE-AVG", "DATE-MID", "UT-MID", "UTMIDDLE", "UTMID", "MIDPOINT")
+MIDDLE_DAYS = (
+    *("MJD-AVG", "TMID", "MJD-MID", "MJD_MID", "MJDMID", "AVE_MJD", "AVG_MJD", "EXPMID"),
+    *("JD-MID", "MID-JD", "JD_MID", "MIDJD"),
+)
+START_DATES = ("DATE-BEG", "DATE_BEG", "DATE-OBS", "DATE_OBS", "DATE-SHT", "OHP OBS DATE START")
+START_DAYS = (
+    *("MJD-OBS", "MJD_OBS", "MJD-BEG", "MJD", "MJDATE", "UTMJD", "EXPSTART", "TEXPSTRT", "OHP OBS MJD"),
+    *("JD-OBS", "JD-START", "JD", "JD_UTC"),
+)
 DAYS = ("DATE-OBS", "DATE_OBS", "UT-DATE", "UTDATE")
 CLOCKS = ("TIME-OBS", "TIME_OBS", "UTC-OBS", "UTC", "UT", "UTSTART", "UT-START", "UT-TIME", "UTOPEN")
-LENGTHS = ("EXPTIME", "EXP_TIME", "ELAPTIME", "EXPOSURE", "EXPOSED", "ITIME", "TEXP (S)", "OHP CCD DKTM")
+LENGTHS = (
+    *("EXPTIME", "EXP_TIME", "ELAPTIME", "ELAPSED", "EXPOSURE", "EXPOSED", "ITIME", "AEXPTIME", "TEXPTIME"),
+    *("TEXP (S)", "OHP CCD DKTM"),
+)
+MODIFIED_ARRIVALS = ("MBJD", "BMJD", "BARYMJD", "HMJD")
 ARRIVALS = (
     *(f"{site} {stage} BJD" for site in ("ESO", "TNG", "OHP") for stage in ("DRS", "QC")),
-    *(
-        "BJD_TDB",
-        "BJD-TDB",
-        "BJD",
-        "MBJD",
-        "BMJD",
-        "CARACAL BJD",
-        "HJD",
-        "HJD-MID",
-        "MID-HJD",
-        "JD-HEL",
-        "HJDN",
-        "HMJD",
-    ),
+    *("BJD_TDB", "BJD-TDB", "BJDTDB", "JD-TDB", "BJD", "MBJD", "BMJD", "BARYMJD", "CARACAL BJD"),
+    *("HJD", "HJD-MID", "MID-HJD", "JD-HEL", "HJDN", "HMJD"),
 )
+# What a card's comment calls its moment. Most that stand for the start say so, or say nothing.
+SAYS_START = re.compile(r"\b(start|begin|open)", re.I)
+SAYS_MIDDLE = re.compile(r"\b(mid(?!night)|mean\b(?! (solar|sidereal))|cent(er|re|ral)\b|average)", re.I)
+SAYS_END = re.compile(r"\b(end|clos(e|ed|ing)|stop)\b", re.I)
 ISO_DAY = re.compile(r"(\d{4})[-/]?(\d\d)[-/]?(\d\d)(?:[T -]+(.+))?")
 OLD_DAY = re.compile(r"(\d\d?)/(\d\d?)/(\d\d|\d{4})")
 CLOCK = re.compile(r"(\d\d?)[: ](\d\d?)(?:[: ](\d\d?(?:\.\d*)?)(?::\d+)?)?Z?")
@@ -115,6 +117,20 @@ def duration(header: Header) -> float | None:
     return seconds / DAY if seconds and 0 < seconds < DAY else None
 
 
+def _to_middle(header: Header, key: str) -> tuple[float, str]:
+    """The days from a card's time to the middle of the exposure, and words for that step."""
+    remark = getattr(header, "comments", {}).get(key, "")
+    starts = bool(SAYS_START.search(remark))
+    if SAYS_MIDDLE.search(remark) and not starts:
+        return 0.0, ", which its comment calls the middle"
+    length = first_number(header, *LENGTHS)
+    if length is None:
+        return 0.0, ", with no exposure time"
+    if SAYS_END.search(remark) and not starts:
+        return -length[1] / 2 / DAY, f" − {length[0]}/2, as its comment calls it the end"
+    return length[1] / 2 / DAY, f" + {length[0]}/2"
+
+
 def _in_utc(header: Header) -> Iterator[Moment]:
     """Every reading of the time that the header allows, the best first."""
     for key in MIDDLE_DATES:
@@ -122,18 +138,19 @@ def _in_utc(header: Header) -> Iterator[Moment]:
             yield Moment(day, Basis(key))
     for key in MIDDLE_DAYS:
         yield from _from_number(key, number(header, key), julian_date(number(header, key)))
-    length = first_number(header, *LENGTHS)
-    half, plus = (length[1] / 2 / DAY, f" + {length[0]}/2") if length else (0.0, ", with no exposure time")
     for key in START_DATES:
         if day := julian_date(text(header, key)):
+            half, plus = _to_middle(header, key)
             yield Moment(day + half, Basis(key + plus))
     for date in DAYS:
         midnight, doubt = _midnight(text(header, date))
         for key in CLOCKS:
             if midnight and key in header and (share := _clock(header[key])) is not None:
+                half, plus = _to_middle(header, key)
                 yield Moment(midnight + share + half, Basis(f"{date} and {key}{plus}", doubt=doubt))
     for key in START_DAYS:
         if (value := number(header, key)) and value % 1:  # a whole MJD is only the label of a night
+            half, plus = _to_middle(header, key)
             for moment in _from_number(key, value, julian_date(value), half):
                 yield Moment(moment.day, Basis(key + plus, moment.basis.assumed, moment.basis.doubt))
 
@@ -142,7 +159,7 @@ def _arrivals(header: Header) -> Iterator[Moment]:
     """Times that a pipeline has already moved to the Sun or the barycentre. They differ by about a minute."""
     for key in ARRIVALS:
         if value := number(header, key):
-            zero = 0.0 if value > 1e5 else MJD_ZERO if key in ("MBJD", "BMJD", "HMJD") else REDUCED_ZERO
+            zero = 0.0 if value > 1e5 else MJD_ZERO if key in MODIFIED_ARRIVALS else REDUCED_ZERO
             for moment in _from_number(key, value, _plausible(value + zero)):
                 yield Moment(moment.day, moment.basis, is_utc=False)
 

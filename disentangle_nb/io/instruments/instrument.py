@@ -6,7 +6,8 @@ from typing import Any, Literal
 
 from ...core.types import Medium
 from ..exposure import Basis, Exposure, Frame
-from ..generic.layouts import read_any
+from ..generic.cards import Header
+from ..generic.layouts import has_columns, read_any
 from ..generic.places import AngleUnit, Place
 from ..generic.source import FitsFile
 
@@ -19,13 +20,16 @@ class Instrument:
     say in words what ``read`` takes; with no ``time``, the usual keywords serve. ``medium``, ``frame`` and
     ``resolution`` are None where they differ between files, and ``read`` or the header gives them. ``ra_unit``
     is that of a decimal right ascension. ``document`` is where the layout is described, and ``assumed`` names
-    those of the medium and the frame that it does not confirm.
+    those of the medium and the frame that it does not confirm. ``cards`` gives the usual keywords for what
+    the instrument's header says in its own way. If ``by_name``, the user's columns= may take the place of ``read``.
     """
 
     name: str
     document: str
     recognises: Callable[[Any], bool]
     read: Callable[[Any], list[Exposure]] = read_any
+    cards: Callable[[FitsFile], Header] | None = None
+    by_name: bool = False
     opens: Literal["fits", "text"] = "fits"
     arrays: str | None = None
     time: str | None = None
@@ -39,8 +43,10 @@ class Instrument:
     def exposures(self, file: Any) -> list[Exposure]:
         """The exposures in one of its files."""
         if isinstance(file, FitsFile):
-            file = replace(file, site=self.site, ra_unit=self.ra_unit)
-        return [self._completed(exposure) for exposure in self.read(file)]
+            usual = {key: value for key, value in (self.cards(file) if self.cards else {}).items() if value is not None}
+            file = replace(file, site=self.site, ra_unit=self.ra_unit, cards=usual)
+        chosen = self.by_name and has_columns(file)
+        return [self._completed(exposure) for exposure in (read_any if chosen else self.read)(file)]
 
     def _completed(self, exposure: Exposure) -> Exposure:
         convention = f"the convention of {self.name}"

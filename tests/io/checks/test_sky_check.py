@@ -183,3 +183,30 @@ def test_an_observed_file_given_a_false_header_reads_as_before(outside_data, tmp
     if abs(true[0].earth_velocity) > 5:
         np.testing.assert_allclose(false[0].wavelength, true[0].wavelength, rtol=1e-9)
         assert said(false.warnings, "gives the frame")
+
+
+def test_what_a_division_leaves_of_the_lines_overrules_nothing(tmp_path):
+    residual = spectrum(shift=EARTH, depth=0.06)
+    observations = read(tmp_path, residual, {"SPECSYS": "TOPOCENT"})
+    assert star_velocity(observations) == pytest.approx(EARTH, abs=0.8)
+
+
+def test_the_uncorrected_version_of_a_flux_is_the_one_that_is_checked(tmp_path):
+    columns = RED, spectrum("vacuum"), spectrum("vacuum", depth=0)
+    np.savetxt(tmp_path / "a.txt", np.column_stack(columns), header="wave ini corr")
+    observations = dn.read(tmp_path)
+    assert (observations.medium, observations[0].flux[:400].min() > 0.9) == ("vacuum", True)
+
+
+def test_one_odd_file_does_not_overrule_many(tmp_path):
+    cards = PLACED | wcs(RED) | {"SPECSYS": "TOPOCENT"}
+    for index in range(4):
+        write(tmp_path / f"{index}.fits", spectrum(shift=EARTH, depth=0 if index else 0.8, seed=index), cards)
+    observations = dn.read(tmp_path)
+    assert star_velocity(observations, 1) == pytest.approx(EARTH, abs=0.8)
+    assert said(observations.warnings, "Other files like this one differ")
+
+
+def test_lines_that_could_be_a_fast_stars_shift_are_doubted(tmp_path):
+    assert said(write_texts(tmp_path, [95]).warnings, "fast star's rest frame")
+    assert dn.read(tmp_path, medium="vacuum").warnings == ()

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from astropy.io import fits
 from fits_fixtures import (
     AHEAD,
     BJD,
@@ -192,7 +193,7 @@ def pypeit_onespec(path):
     return write(path, None, PYPEIT_TOP, table(columns))
 
 
-@case("CERES", ORDERS, "air", 0)
+@case("CERES", ORDERS, "vacuum", 0)
 def ceres(path):
     cube = np.array([ORDERS, BLAZED, 1 / BLAZED, ORDER_FLUX, flat(ORDERS, NOISE**-2), *[flat(ORDERS, 1)] * 6])
     return write(path, cube[:, ::-1], {"PIPELINE": "CERES", "MBJD": BJD - 2400000.5})
@@ -366,7 +367,9 @@ def hpf_goldilocks(path):
 
 @case("HPF", ORDERS, "vacuum", EARTH)
 def hpf_of_the_instrument_team(path):
-    return hpf(path, "Variance", NOISE**2)
+    hpf(path, "Variance", NOISE**2)
+    path.write_bytes(path.read_bytes().replace(b"SCI VARIANCE", b"Sci Variance"))
+    return path
 
 
 @case("IGRINS", INFRARED, "vacuum", EARTH)
@@ -380,6 +383,157 @@ def igrins_version_3(path):
 def igrins_version_2(path):
     parts = image(INFRARED / 1e4, "WAVELENGTH"), image(flat(INFRARED, 9), "TGT_SPEC"), image(INFRARED, "A0V_SPEC")
     return write(path, INFRARED_FLUX, AHEAD | {"INSTRUME": "IGRINS"}, *parts)
+
+
+LAMP = 50 + 4e4 * (np.arange(SIZE) % 40 < 3) * flat(ORDERS, 1)
+BLAZE = BLAZED / ORDER_FLUX
+
+
+def fibre(pattern, flux=BLAZED, wavelength=ORDERS, share=1):
+    arrays = {"FLUX": flux / share, "VAR": (NOISE * flux) ** 2 / share, "WAVE": wavelength}
+    return [image(values, pattern.format(name)) for name, values in arrays.items()]
+
+
+@case("NEID", ORDERS, "vacuum", EARTH)
+def neid(path):
+    top = AHEAD | {"INSTRUME": "NEID", "OBS-MODE": "HR", "SSBRV173": 0.0, "SSBRV172": EARTH}
+    return write(path, None, top, *fibre("CAL{}", LAMP), *fibre("SCI{}"), image(BLAZE, "SCIBLAZE"))
+
+
+def slices(pattern, rows, numbers=(1, 2, 3)):
+    """Three traces on slightly different, falling wavelengths, which together have the usual noise."""
+    for number in numbers:
+        wavelength = (ORDERS * (1 + 4e-6 * number))[rows, ::-1]
+        clean = star(wavelength, line_of(ORDERS), number) * BLAZE[rows]
+        yield from fibre(pattern.format(number), clean, wavelength, share=3)
+
+
+@case("KPF", ORDERS, "vacuum", EARTH)
+def kpf(path):
+    chips = *slices("GREEN_SCI_{{}}{}", slice(3)), *slices("RED_SCI_{{}}{}", slice(3, 4))
+    corrections = table({"BARYVEL": [1000 * EARTH] * 4}, "BARY_CORR")
+    return write(path, None, AHEAD | {"INSTRUME": "KPF"}, *fibre("GREEN_CAL_{}", LAMP), *chips, corrections)
+
+
+EPRV_TOP = {"CRA2": "18:00:00", "CDEC2": "-23:26:24", "DATE-OBS": AHEAD["DATE-OBS"], "EXPTIME": 1200, "DATALVL": "L2"}
+
+
+@case("EPRV standard", ORDERS, "vacuum", EARTH)
+def eprv_whose_first_trace_is_a_lamps(path):
+    traces = {"TRACE1": "EtalonFiber", "CLSRC1": "EtalonFiber", "TRACE5": "Sky"}
+    traces |= {f"TRACE{number}": "Target" for number in (2, 3, 4)}
+    arrays = *fibre("TRACE1_{}", LAMP), *slices("TRACE{}_{{}}", slice(4), (2, 3, 4)), *fibre("TRACE5_{}", LAMP)
+    return write(path, None, EPRV_TOP | traces | {"INSTRUME": "KPF"}, *arrays, image(flat(WAVE, EARTH), "BARYCORR_KMS"))
+
+
+@case("NRES", ORDERS, "vacuum", EARTH)
+def nres(path):
+    flux = np.vstack([LAMP, BLAZED])
+    rows = {"fiber": np.repeat([1, 2], 4), "order": np.tile(np.arange(4), 2), "wavelength": np.vstack([ORDERS] * 2)}
+    rows |= {"flux": flux, "uncertainty": NOISE * flux, "blaze": np.vstack([BLAZE] * 2)}
+    top = AHEAD | {"SCIFIBER": 2, "SITEID": "lsc", "BARYCORR": (1000 * EARTH, "applied to the RV")}
+    return write(path, None, top, table(rows, "SPECTRUM"))
+
+
+@case("EXPRES", ORDERS * (1 + EARTH / C), "vacuum", -EARTH)
+def expres(path):
+    rows = {"spectrum": np.where(BAD, 99, star(ORDERS * (1 + EARTH / C), line_of(ORDERS))), "uncertainty": flat(ORDERS)}
+    rows |= {"wavelength": ORDERS, "bary_wavelength": ORDERS * (1 + EARTH / C), "pixel_mask": [~BAD] * 4}
+    top = {"INSTRMNT": "EXPRES", "RA": 270.0, "DEC": -23.44, "MIDPOINT": "2020-03-20 04:10:00.0"}
+    return write(path, None, top, table(rows))
+
+
+def pepsi(path, cards):
+    columns = {"Arg": WAVE, "Fun": np.where(BAD, 99, FLUX), "Var": flat(WAVE, NOISE**2), "Mask": ~BAD}
+    return write(path, None, {"RA2000": "18:00:00", "DE2000": "-23:26:24", "JD-OBS": JD} | cards, table(columns))
+
+
+@case("PEPSI", WAVE, "air", 0)
+def pepsi_that_states_its_frame(path):
+    return pepsi(path, {"SPECSYS": "BARYCENT", "EXPTIME": 1200})
+
+
+ELODIE_TOP = {"INSTRUME": "ELODIE", "ALPHA": "18:00:00", "DELTA": "-23:26:24", "DATE-OBS": AHEAD["DATE-OBS"]}
+ELODIE_TOP |= {"EXPTIME": 1200}
+NUMBERED = np.outer(1 / np.arange(203, 199, -1), np.linspace(1_055_600, 1_062_000, SIZE))  # m λ is linear
+
+
+@case("ELODIE", WAVE, "air", EARTH)
+def elodie(path):
+    parts = image(flat(WAVE, 3), "FCA_NOR", wcs(WAVE)), image(flat(WAVE), "NOISE", wcs(WAVE))
+    return write(path, FLUX, ELODIE_TOP | wcs(WAVE), *parts)
+
+
+@case("ELODIE", NUMBERED, "air", EARTH, errors=False)
+def elodie_s2d(path):
+    series = {"DEGXLL": 1, "DEGOLL": 1, "LLOFFSET": 203, "LLPARS": -1}
+    series |= {"COELL1": 4 * 1_058_800.0, "COELL2": 0.0, "COELL3": 2 * 3200.0, "COELL4": 0.0}
+    return write(path, star(NUMBERED), ELODIE_TOP | series)
+
+
+@case("SPIRou", INFRARED, "vacuum", EARTH, errors=False)
+def spirou(path):
+    arrays = {"FluxAB": INFRARED_FLUX * BLAZE, "WaveAB": INFRARED / 10, "BlazeAB": BLAZE, "FluxC": LAMP}
+    parts = (image(values, name, {"BERV": EARTH}) for name, values in arrays.items())
+    return write(path, None, AHEAD | {"INSTRUME": "SPIRou"}, *parts)
+
+
+@case("SPIRou", INFRARED[0], "vacuum", EARTH)
+def spirou_merged(path):
+    columns = {"Wave": INFRARED[0] / 10, "FluxAB": INFRARED_FLUX[0], "FluxErrAB": flat(WAVE), "FluxC": LAMP[0]}
+    return write(path, None, AHEAD | {"INSTRUME": "SPIRou"}, table(columns))
+
+
+@case("CRIRES before 2021", INFRARED, "vacuum", EARTH)
+def crires_of_old(path):
+    def chip(row):
+        columns = {"Extracted_RECT": LAMP[0], "Extracted_OPT": INFRARED_FLUX[row], "Error_OPT": flat(WAVE)}
+        return table(columns | {"Wavelength": INFRARED[row] / 10, "Wavelength_model": INFRARED[row] / 10 + 0.1})
+
+    return write(path, None, AHEAD | {"INSTRUME": "CRIRES"}, *map(chip, range(4)))
+
+
+@case("NIRSPEC", INFRARED[0], "vacuum", EARTH)
+def nirspec(path):
+    columns = {"wave (A)": INFRARED[0], "flux (cnts)": INFRARED_FLUX[0], "noise (cnts)": flat(WAVE)}
+    return write(path, None, AHEAD, table(columns | {"sky (cnts)": LAMP[0]}))
+
+
+@case("HST STIS, COS", echelle(2600.0), "vacuum", 0)
+def stis(path):
+    rows = {"WAVELENGTH": echelle(2600.0), "FLUX": np.where(BAD, 99, ORDER_FLUX), "ERROR": flat(ORDERS)}
+    cards = {"EXPSTART": 58928 + 4 / 24, "EXPTIME": 1200, "SDQFLAGS": 4}
+    top = {"TELESCOP": "HST", "RA_TARG": 270.0, "DEC_TARG": -23.44, "HELCORR": "COMPLETE"}
+    return write(path, None, top, table(rows | {"DQ": [np.where(BAD, 4, 1024)] * 4}, "SCI", cards))
+
+
+@case("PyReduce", ORDERS, "air", EARTH)
+def pyreduce(path):
+    cells = {"SPEC": np.where(np.arange(SIZE) < 5, 1e6, BLAZED), "SIG": NOISE * BLAZED, "COLUMNS": [[5, SIZE]] * 4}
+    cells["WAVE"] = [[order[1] - order[0], order[0]] for order in ORDERS]
+    return write(path, None, AHEAD | {"BARYCORR": -EARTH}, table({name: [cell] for name, cell in cells.items()}))
+
+
+@case("PyReduce", ORDERS, "air", EARTH)
+def pyreduce_with_a_row_per_order(path):
+    rows = {"SPEC": BLAZED, "SIG": NOISE * BLAZED, "M": range(4), "FIBER": ["A"] * 4, "WAVE": ORDERS}
+    return write(path, None, AHEAD | {"BARYCORR": -EARTH, "E_FMTVER": 2}, table(rows))
+
+
+@case("GALAH", WAVE, "air", 0)
+def galah_dr4(path):
+    top = {"RA_OBS": 270.0, "DEC_OBS": -23.44, "UTMJD": JD - 2400000.5, "UTMJD_S": 58928.1, "EXPOSED": 5400}
+    top |= {"BARYEFF": EARTH, "DOPCOR01": f"{-EARTH} *", "RES": 0.25}
+    return write(path, FLUX, top | wcs(WAVE), image(flat(WAVE), "relative_error", wcs(WAVE)))
+
+
+@case("IGRINS", INFRARED, "vacuum", EARTH, errors=False)
+def igrins_of_2014(path):
+    top = {"INSTRUME": "IGRINS", "RATEL": ("270", "[h]"), "DECTEL": "-23", "DATE-OBS": "2020-03-20-04:00:00"}
+    write(path, INFRARED_FLUX, top | {"EXPTIME": 1200}, image(INFRARED / 1e4, "WAVELENGTH"))
+    with fits.open(path, "update") as hdus:
+        hdus[0].header.extend([("DATE-OBS", "2020-03-20-01:00:00"), ("RATEL", "110")])
+    return path
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -499,3 +653,20 @@ def test_spextools_apertures_are_targets(tmp_path):
     rows = [[order / 1e4, star(order, order[at]), flat(order)] for order in INFRARED for at in (100, 300)]
     (epoch,) = dn.read(write(tmp_path / "a.fits", np.array(rows), SPEXTOOL_TOP | {"NAPS": 2}), target=2)
     assert velocity(epoch, INFRARED[0, 300]) == pytest.approx(EARTH, abs=0.8)
+
+
+@pytest.mark.parametrize(
+    ("cards", "moved", "words"), [({}, 0, "releases differ"), ({"RADVEL": -21_000.0}, -21, "put back")]
+)
+def test_pepsis_frame_is_doubted(tmp_path, cards, moved, words):
+    observations = dn.read(pepsi(tmp_path / "a.nor", cards))
+    assert velocity(observations[0], line_of(WAVE)) == pytest.approx(moved, abs=0.8)
+    assert said(observations.warnings, words)
+
+
+def test_columns_choose_among_an_instruments_extensions_and_keep_its_conventions(tmp_path):
+    path = kpf(tmp_path / "a.fits")
+    observations = dn.read(path, columns=["RED_SCI_WAVE2", "RED_SCI_FLUX2", "RED_SCI_VAR2"])
+    assert (observations.medium, observations[0].flux.size) == ("vacuum", SIZE)
+    assert said(dn.read(path, columns=["GREEN_CAL_WAVE", "GREEN_CAL_FLUX"]).warnings, "as a lamp's or the sky's")
+    assert said(dn.read(path, columns=["W", "F"]).warnings, "is not used")

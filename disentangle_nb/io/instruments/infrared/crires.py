@@ -1,10 +1,15 @@
-"""CRIRES+: a table for each of three detectors, with columns such as 02_01_WL, _SPEC and _ERR for each order."""
+"""CRIRES, before and after its upgrade of 2021. Both have a table for each detector.
+
+CRIRES+ has columns such as 02_01_WL, _SPEC and _ERR for each order. The first instrument saw one order, in the
+columns Wavelength, Extracted_OPT and Error_OPT, where other extractions have other endings.
+"""
 
 import re
 from collections import defaultdict
 from dataclasses import replace
 from typing import Any
 
+from ...columns import in_angstrom, unit_by_size
 from ...exposure import Exposure, Segment
 from ...generic.cards import Cards, number, text
 from ...generic.places import site_named
@@ -37,7 +42,24 @@ def _read(file: FitsFile) -> list[Exposure]:
     return [replace(each, source=f"{file.name}[{at}]", target=str(int(at))) for at, each in exposures.items()]
 
 
-INSTRUMENT = Instrument(
+def _extractions(hdu: Any) -> list[str]:
+    """The endings of a table's fluxes, with the optimal extraction first."""
+    names = [name.upper() for name in hdu.columns.names]
+    endings = [name.removeprefix("EXTRACTED") for name in names if name.startswith("EXTRACTED")]
+    return sorted(endings, key=lambda ending: ending != "_OPT") if "WAVELENGTH" in names else []
+
+
+def _read_old(file: FitsFile) -> list[Exposure]:
+    segments = []
+    for hdu in filter(_extractions, file.tables):
+        ending, stored = _extractions(hdu)[0], floats(hdu.data["WAVELENGTH"])
+        error = hdu.data[f"ERROR{ending}"] if f"ERROR{ending}" in map(str.upper, hdu.columns.names) else None
+        wavelength = in_angstrom(stored, file.unit or unit_by_size(stored) or "nm", file.name, [])
+        segments += orders(wavelength, hdu.data[f"EXTRACTED{ending}"], error)
+    return [file.exposure(segments)]
+
+
+UPGRADED = Instrument(
     name="CRIRES+",
     document="VIPER, inst_CRIRES.py, and its example's header",
     recognises=lambda file: text(file.header, "INSTRUME").startswith("CRIRES") and bool(_columns(file)),
@@ -47,4 +69,14 @@ INSTRUMENT = Instrument(
     frame="topocentric",
     site=site_named("paranal"),
     ra_unit="degrees",
+)
+ORIGINAL = replace(
+    UPGRADED,
+    name="CRIRES before 2021",
+    document="public scripts that read the pipeline's tables; the medium is assumed",
+    recognises=lambda file: text(file.header, "INSTRUME") == "CRIRES" and any(map(_extractions, file.tables)),
+    read=_read_old,
+    by_name=True,
+    arrays="Wavelength (nm), Extracted and Error of every detector",
+    assumed=("medium",),
 )

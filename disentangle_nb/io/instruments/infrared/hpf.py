@@ -15,7 +15,7 @@ FLUX, UNCERTAINTY, WAVELENGTH = 1, 4, 7  # the extensions of the star's fibre
 
 def _read(file: FitsFile) -> list[Exposure]:
     top, hdus = file.header, file.hdus
-    role = "variance" if "VAR" in hdus[UNCERTAINTY].name else "error"
+    role = "variance" if "VAR" in hdus[UNCERTAINTY].name.upper() else "error"
     segments = orders(hdus[WAVELENGTH].data, hdus[FLUX].data, hdus[UNCERTAINTY].data, role)
     # The queue's position is for J2000; RA and DEC are for the date.
     queued = {"RA": top["QRA"], "DEC": top["QDEC"]} if text(top, "QRA") and text(top, "QDEC") else {}

@@ -1,25 +1,34 @@
 """IGRINS, as its pipeline PLP writes it: spec_a0v files, divided by a standard star, and the undivided spec files."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
 from ....core.types import InputError
 from ...columns import in_angstrom
 from ...exposure import Exposure
-from ...generic.cards import text
+from ...generic.cards import Header, number, text
 from ...generic.layouts import read_any
 from ...generic.source import FitsFile, floats
 from ..instrument import Instrument
 from ..parts import orders, same_exposure
 
 DIVIDED = "SPEC_DIVIDE_A0V"
+UNDIVIDED = "TGT_SPEC"
 BY_PRODUCT = re.compile(r"\.(sn|variance|wave|spec2d|var2d|spec_flattened|wvlsol_v\d)\.fits", re.I)
 LONGEST_MICRONS = 10.0  # wavelengths above this are in nm
 
 
 def _recognises(file: FitsFile) -> bool:
     return DIVIDED in file.hdus or text(file.header, "INSTRUME").startswith("IGRINS")
+
+
+def _cards(file: FitsFile) -> Header:
+    """The files of 2014 and 2015 point in whole degrees, though the comment says hours."""
+    ra = number(file.header, "RATEL")
+    whole_degrees = ra is not None and ra.is_integer() and not any(key in file.header for key in ("TELRA", "OBJRA"))
+    return {"RA_DEG": ra, "DEC_DEG": number(file.header, "DECTEL")} if whole_degrees else {}
 
 
 def _read(file: FitsFile) -> list[Exposure]:
@@ -36,6 +45,10 @@ def _read(file: FitsFile) -> list[Exposure]:
     exposure = file.exposure(orders(in_angstrom(stored, unit, file.name, []), flux.data, variance, "variance"))
     taken = "the spectrum divided by the standard star" if divided else "the extracted spectrum"
     exposure = exposure.because("flux", taken + ("" if variance is None else ", with its variance"))
+    if divided:  # what the division leaves of the telluric lines lies beside their place
+        raw = orders([part.wavelength for part in exposure.segments], hdus[UNDIVIDED].data) if UNDIVIDED in hdus else []
+        exposure = replace(exposure, undivided=tuple(raw))
+    exposure = exposure.because("cards", "the star's come first, and any others are another frame's")
     band = text(file.header, "BAND") or round(np.nanmedian(stored), 1)
     return [same_exposure(exposure, f"IGRINS {band}", rank=0 if divided else 1)]
 
@@ -45,6 +58,8 @@ INSTRUMENT = Instrument(
     document="RRISA, Reduced Data Products",
     recognises=_recognises,
     read=_read,
+    cards=_cards,
+    by_name=True,
     medium="vacuum",
     frame="topocentric",
     resolution=45_000.0,

@@ -6,11 +6,11 @@ from ..instrument import Instrument
 
 INSTRUMENT = Instrument(
     name="Tautenburg",
-    document="the headers of VIPER's example files; the medium and frame are assumed",
+    document="VIPER, inst_TLS.py, and its example files; the frame is assumed",
     recognises=lambda file: text(file.header, "INSTRUME").upper().startswith("TLS"),
     medium="air",
     frame="topocentric",
-    assumed=("medium", "frame"),
+    assumed=("frame",),
     site=site_named("tautenburg"),
     ra_unit="hours",
 )

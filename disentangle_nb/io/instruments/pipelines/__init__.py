@@ -3,10 +3,27 @@
 The archive's format comes first, since it keeps the cards of the pipeline that made it.
 """
 
-from . import carpy, ceres, eso_phase3, eso_slit, espresso_drs, harps_drs, libre_esprit, makee, pypeit, spextool
+from . import (
+    carpy,
+    ceres,
+    eprv,
+    eso_phase3,
+    eso_slit,
+    espresso_drs,
+    harps_drs,
+    hst,
+    libre_esprit,
+    makee,
+    pypeit,
+    pyreduce,
+    spextool,
+)
 
 ALL = (
     eso_phase3.INSTRUMENT,
+    eprv.INSTRUMENT,
+    hst.INSTRUMENT,
+    pyreduce.INSTRUMENT,
     pypeit.SPEC1D,
     pypeit.ONESPEC,
     ceres.INSTRUMENT,

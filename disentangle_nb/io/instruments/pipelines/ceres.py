@@ -25,12 +25,11 @@ def _read(file: FitsFile) -> list[Exposure]:
 
 INSTRUMENT = Instrument(
     name="CERES",
-    document="CERES's README; SERVAL, inst_FEROS_CERES.py; the medium is assumed",
+    document="CERES's README; SERVAL, inst_FEROS_CERES.py",
     recognises=_recognises,
     read=_read,
     arrays="planes 0, 3 and 4: wavelength, deblazed flux and inverse variance",
-    medium="air",
+    medium="vacuum",
     frame="barycentric",
-    assumed=("medium",),
     ra_unit="degrees",
 )

@@ -11,10 +11,10 @@ def _recognises(file: FitsFile) -> bool:
 
 INSTRUMENT = Instrument(
     name="UVES, X-shooter",
-    document="assumed",
+    document="VIPER, inst_UVES.py and inst_XSHOOTER.py; the frame is assumed",
     recognises=_recognises,
     medium="air",
     frame="topocentric",
-    assumed=("medium", "frame"),
+    assumed=("frame",),
     ra_unit="degrees",
 )

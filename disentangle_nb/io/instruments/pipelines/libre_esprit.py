@@ -67,12 +67,11 @@ def _read_text(file: TextFile) -> list[Exposure]:
 
 FITS = Instrument(
     name="ESPaDOnS FITS",
-    document="SpecpolFlow, converters/espadons.py; the medium and frame are assumed",
+    document="SpecpolFlow, converters/espadons.py; SERVAL, inst_NARVAL.py",
     recognises=_recognises_fits,
     read=_read_fits,
     medium="air",
     frame="heliocentric",
-    assumed=("medium", "frame"),
     resolution=68_000.0,
     ra_unit="degrees",
 )
