@@ -22,6 +22,7 @@ from .generic.source import FitsFile, floats
 from .instruments import registry
 
 RESULT_KEYWORD = "DNFORMAT"
+POSSIBLE = (1.0, 1e7)  # Å: any other number is a filler, or damage
 DAMAGE = (
     OSError,
     KeyError,
@@ -78,14 +79,13 @@ def _primary_rows(path: Path) -> Array:
 
 def _calibrated(exposure: Exposure) -> Exposure:
     """The exposure without the pixels and orders that have no wavelength, which pipelines fill with zeros."""
-    kept = [part for part in exposure.segments if has_wavelengths(part)]
+    parts = [part.at((part.wavelength > POSSIBLE[0]) & (part.wavelength < POSSIBLE[1])) for part in exposure.segments]
+    kept = list(filter(has_wavelengths, parts))
     if not kept:
         raise InputError(f"{exposure.source} has no wavelengths. Use the calibrated product.")
     if len(kept) < len(exposure.segments):
         exposure = exposure.noting("Orders that have no wavelengths are skipped.")
-    return replace(
-        exposure, segments=tuple(part.at(np.isfinite(part.wavelength) & (part.wavelength > 0)) for part in kept)
-    )
+    return replace(exposure, segments=tuple(kept))
 
 
 def read_fits(
