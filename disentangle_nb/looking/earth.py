@@ -1,0 +1,163 @@
+"""Telluric lines: whether the air has left its lines, how they move, and which are too strong to be fitted."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from ..core import air_to_vacuum
+from ..core.doppler import C
+from ..core.types import Array
+from ..io.checks.atmosphere import Band, bands, transmission
+from .following import Path, follow, model_along, shared_power, weights_of
+from .places import ZONES, Air, Zone, between
+from .rows import dips, filled, quantile, sharper_than, shifted, summit, typical, widened, with_wings
+from .sheet import Mark, Sheet
+
+ORBIT = 35.0  # km/s: the most by which the Earth's motion shifts a line
+SHARP = 40.0  # km/s, and at least 4 resolution elements: wider features are no single lines of the air
+MATCH, CERTAIN = 0.5, 6.0  # correlation with a computed band, and its significance, for the band to be there
+LEAST_LINES = 6  # of a band, within the spectrum
+APART = 0.3  # resolution elements, rms, by which two paths must differ for their lines to be told apart
+BETTER = 1.3  # times the power that the epochs share at rest, for lines to be with the Earth and not still
+SIGNIFICANT = 8.0  # standard errors of that power
+RICHER = 3.0  # times the depth of sharp lines in clear parts, for those of a zone to be no star's
+STRONG = 0.1  # depth above which a line is left out in any star
+BESIDE_STAR = 0.5  # or this share of the depth of the star's own sharpest lines, which it would outweigh
+LEAST_DEPTH = 0.015
+ROUNDS = 3  # of taking the star out to see the air, and the air to see the star
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Earth:
+    """The shifts in pixels of the air's lines, if they are known, and whether a computed band matched the data."""
+
+    shifts: Array | None
+    is_given: bool
+    sighted: bool
+
+
+def find_earth(sheet: Sheet, velocities: Array) -> Earth:
+    """From the files' ``velocities`` in km/s or, if any is NaN, from the bands whose lines can be computed."""
+    is_given = bool(np.isfinite(velocities).all())
+    sightings = [found for band in bands() if (found := _sighting(sheet, band))] if sheet.air.any() else []
+    shifts = max(sightings, key=lambda found: found[0])[1] if sightings else None
+    if is_given:
+        shifts = sheet.grid.shift(velocities)
+    return Earth(shifts=None if shifts is None else shifts - shifts.mean(), is_given=is_given, sighted=bool(sightings))
+
+
+def _sharp_scale(sheet: Sheet) -> int:
+    return sheet.pixels(max(SHARP, 4 * sheet.element))
+
+
+def _sighting(sheet: Sheet, band: Band) -> tuple[float, Array] | None:
+    """How well the median epoch matches a band, and each epoch's shift, if it matches."""
+    wavelength = sheet.grid.wavelength
+    strong = band.strong[(band.strong > wavelength[0]) & (band.strong < wavelength[-1])]
+    if strong.size < LEAST_LINES:
+        return None
+    margin = (300 + 6 * sheet.element) / C
+    part = between(wavelength, strong.min() * (1 - 2 * margin), strong.max() * (1 + margin))
+    vacuum = wavelength[part] if sheet.medium == "vacuum" else air_to_vacuum(wavelength[part])
+    flux = sharper_than(sheet.flux[:, part], _sharp_scale(sheet))
+    flux[:, (vacuum > band.skipped[0]) & (vacuum < band.skipped[1])] = np.nan
+    elements = np.isfinite(flux).sum(axis=1) / sheet.pixels(sheet.element)
+    most = sheet.pixels(ORBIT + sheet.element / 2) + 1
+    axis = C * np.log(vacuum[0]) + sheet.grid.pixel_velocity * np.arange(-most, vacuum.size + most)
+    element = float(1.1 ** round(np.log(sheet.element) / np.log(1.1)))  # so that few models need be kept
+    model = sharper_than(np.interp(axis, *transmission(band, element)), _sharp_scale(sheet))
+    trials = np.lib.stride_tricks.sliding_window_view(model, vacuum.size)[::-1]
+    power = (np.isfinite(flux) @ trials.T**2) * (filled(flux) ** 2).sum(axis=1, keepdims=True)
+    curves = filled(flux) @ trials.T / np.sqrt(power + 1e-30)
+    matches = curves.max(axis=1)
+    match = float(np.median(matches))
+    if match < MATCH or np.arctanh(min(match, 0.99)) * np.sqrt(np.median(elements)) < CERTAIN:
+        return None
+    shifts = summit(curves) - most
+    return match, np.where(matches > match / 2, shifts, np.median(shifts))
+
+
+def are_apart(sheet: Sheet, one: Array, other: Array | float) -> bool:
+    """Whether lines on these two paths can be told apart."""
+    return bool(np.std(one - other) > APART * sheet.element / sheet.grid.pixel_velocity)
+
+
+def star_behind(sheet: Sheet, lines: Array, first: Path, earth: Earth) -> Path:
+    """The ``first`` path, unless that is the air's and other lines show once the air's are taken out."""
+    if earth.shifts is None or not first.seen or not are_apart(sheet, earth.shifts, 0.0):
+        return first
+    if np.std((first.shifts - earth.shifts)[first.found]) > np.std(earth.shifts) / 2:
+        return first
+    air = filled(model_along(lines, earth.shifts)) * (sheet.air > Air.CLEAR)
+    rest = np.where(widened(np.abs(air) > STRONG, 1), np.nan, lines - air)
+    second = follow(sheet, rest)
+    return second if second.found.mean() > 0.5 and are_apart(sheet, second.shifts, earth.shifts) else first
+
+
+def find_tellurics(sheet: Sheet, star: Path, earth: Earth) -> tuple[list[Mark], Array | None]:
+    """The marks, and each epoch's telluric lines alone where they could be parted from the star's."""
+    zones = [zone for zone in ZONES if np.isfinite(sheet.flux[:, between(sheet.in_air, zone.low, zone.high)]).any()]
+    if not zones:
+        return [], None
+    shifts = np.zeros(len(sheet.flux)) if earth.shifts is None else earth.shifts
+    can_part = earth.shifts is not None and star.seen and are_apart(sheet, shifts, star.shifts)
+    scale, element = _sharp_scale(sheet), sheet.pixels(sheet.element)
+    if can_part:
+        air, of_star = _parted(sheet, star.shifts, shifts)
+        left = sheet.flux - of_star
+        sharp_star = dips(typical(shifted(of_star, -star.shifts)), element)
+    else:
+        left, air = sheet.flux, typical(shifted(sheet.flux, -shifts))
+        sharp_star = np.where(sheet.air == Air.CLEAR, dips(air, element), np.nan)
+    with_earth = _moving_with_earth(sheet, sharper_than(left, scale), shifts, zones) if can_part else []
+    in_clear = dips(air, element)[sheet.air == Air.CLEAR]
+    usual = float(quantile(in_clear, 0.99)) if np.isfinite(in_clear).sum() > 20 * scale else np.nan
+    is_there = earth.sighted or bool(with_earth)
+
+    depth = scipy.ndimage.grey_closing(filled(air), 2 * scale + 1) - filled(air)
+    depth -= np.median(depth[np.isfinite(air) & (sheet.air < Air.STRONG)]) if np.isfinite(air[sheet.air < Air.STRONG]).any() else 0
+    noise = float(quantile(sheet.noise[:, ::16].ravel(), 0.5))
+    least = max(min(STRONG, BESIDE_STAR * np.nan_to_num(quantile(sharp_star, 0.995))), LEAST_DEPTH)
+    least = max(least, 6 * noise / np.sqrt(len(sheet.flux)), 2 * noise)
+    marks = []
+    for zone in zones:
+        part = between(sheet.in_air, zone.low, zone.high)
+        is_richer = bool(quantile(dips(air[part], element), 0.99) > RICHER * usual)
+        where = np.zeros(sheet.grid.size, dtype=bool)
+        if is_there and (zone.air == Air.OPAQUE or (zone.air == Air.STRONG and not can_part)):
+            where[part] = True
+            marks.append(Mark("earth", f"a telluric band of {zone.name}", where))
+        elif zone in with_earth or (is_richer and (is_there or zone.air >= Air.STRONG)):
+            where[part] = with_wings(depth[part] > least, depth[part] > least / 2)
+            where = shifted(widened(where, element // 2).astype(np.float32), shifts) > 0
+            if earth.shifts is None:
+                where = widened(where, sheet.pixels(ORBIT))
+            marks.append(Mark("earth", f"telluric lines of {zone.name}", where))
+    inside = np.zeros(sheet.grid.size, dtype=bool)
+    for zone in with_earth:
+        inside[between(sheet.in_air, zone.low, zone.high)] = True
+    return [mark for mark in marks if mark.where.any()], np.where(inside, left, np.nan) if with_earth else None
+
+
+def _parted(sheet: Sheet, star: Array, earth: Array) -> tuple[Array, Array]:
+    """The air's spectrum in its own frame, and the star's as each epoch shows it. What is in doubt goes to the star."""
+    of_air = np.zeros_like(sheet.flux)
+    for _ in range(ROUNDS):
+        of_star = model_along(sheet.flux - of_air, star)
+        air = typical(shifted(sheet.flux - of_star, -earth))
+        of_air = filled(shifted(air, earth)) * (sheet.air > Air.CLEAR)
+    return air, of_star
+
+
+def _moving_with_earth(sheet: Sheet, left: Array, shifts: Array, zones: list[Zone]) -> list[Zone]:
+    """The zones in which what the star has ``left`` lines up in the Earth's frame, and not at rest."""
+    found, weights = [], weights_of(sheet, left)
+    for zone in zones:
+        part = between(sheet.in_air, zone.low, zone.high)
+        lines, size = left[:, part], part.stop - part.start
+        (power,), (error,) = shared_power(lines, weights[:, part], shifts, size)
+        (at_rest,), _ = shared_power(lines, weights[:, part], 0 * shifts, size)
+        if power > max(SIGNIFICANT * error, BETTER * at_rest):
+            found.append(zone)
+    return found

@@ -1,0 +1,139 @@
+"""The kind of each stretch of the spectrum, from the frame in which the epochs agree there."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft
+
+from ..core.types import Array
+from .earth import Earth, are_apart
+from .following import Path, shared_power, weights_of
+from .places import Air
+from .rows import filled, highest, per_pixel, quantile, sharper_than, smooth, summit, typical, widened
+from .sheet import Mark, Sheet
+
+KINDS = ("blank", "star", "still", "earth", "emission", "bad")
+BLANK, STAR, STILL, EARTH, EMISSION, BAD = range(len(KINDS))
+KIND_OF_MARK = {"gas": STILL, "earth": EARTH, "sky": EARTH, "emission": EMISSION, "bad": BAD}
+SIGNIFICANT = 5.0  # standard errors of the power that the epochs share
+BETTER = 1.5  # times the power in the star's frame, for a stretch to belong to another
+FAINT = 0.15  # rms over that of the star's best stretch, below which lines count only if the epochs agree on them
+AGREE = 0.6  # share of a typical epoch's power that the others must then share
+LONE = 9.0  # times the power of the median epoch, for one epoch's lines to have no like in the others
+ROUGH = 3.0  # times the noise, and times what finer lines add to it, for slow waves to be flaws of the continuum
+SPOILT = 0.5  # share of a stretch's pixels: if more are left out, the rest go too
+CLOSE = 0.6  # correlation with the other epochs, above which a stretch's own shift is given
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Tiles:
+    """Equal stretches of ``length`` pixels: the index of each one's kind in `KINDS`, and what it is worth to a fit.
+
+    ``worth`` is the signal-to-noise ratio of the star's lines in it. ``flaws`` has the reason for leaving one out, or "".
+    """
+
+    length: int
+    kinds: Array
+    worth: Array
+    flaws: Array
+
+
+def sort_tiles(sheet: Sheet, lines: Array, star: Path, earth: Earth, marks: Sequence[Mark], observed: Array) -> Tiles:
+    """``lines`` are without the ``marks``, and ``observed`` is true where there were data before."""
+    length = min(max(sheet.line_scale // 2, 8), sheet.grid.size)
+    weights = weights_of(sheet, lines)
+    # Judged on the scale of the star's lines, against which ripples and single pixels both count for little.
+    width = int(star.width) if star.seen else sheet.pixels(sheet.element)
+    matched = smooth(sharper_than(lines, 3 * width), width // 3)
+    power, error = shared_power(matched, weights, star.shifts, length)
+    own = _excess(matched, sheet.noise, width // 3, length)
+    usual = filled(typical(own))
+    at_rest = shared_power(matched, weights, 0 * star.shifts, length)[0] if star.moves else power
+    with_earth = np.zeros_like(power)
+    if earth.shifts is not None and sheet.air.any():
+        with_earth = shared_power(matched, weights, earth.shifts, length)[0] * (_sums(sheet.air > Air.CLEAR, length) > 0)
+
+    plain = np.maximum(SIGNIFICANT * error, FAINT**2 * highest(power))
+    is_star = (power > plain) | ((power > SIGNIFICANT * error) & (power > AGREE * usual) & (power > plain / 25))
+    is_star |= (quantile(own, 0.1, axis=0) > 2 * plain) & (sheet.air[::length] == Air.CLEAR)  # lines in every epoch: a companion's
+    kinds = np.where(is_star & star.seen, STAR, BLANK)
+    kinds[(at_rest > plain) & (at_rest > BETTER * power)] = STILL
+    is_air = with_earth > at_rest * (1 / BETTER if earth.sighted and not are_apart(sheet, earth.shifts, 0.0) else BETTER)
+    kinds[(with_earth > plain) & (with_earth > BETTER * power) & is_air] = EARTH
+
+    flaws = np.full(kinds.size, "", dtype=object)
+    # Only spectra that show the marks of a real sky are doubted. In others, what is unexplained may be a companion.
+    if star.seen and (earth.sighted or any(mark.kind in ("gas", "earth") for mark in marks)):
+        is_bare = (kinds == BLANK) & ~widened(kinds == STAR, 1)
+        flaws[is_bare & _is_rough(sheet, lines, length)] = "no lines of the star, and an uneven continuum"
+        is_lone = (kinds == BLANK) & (filled(own).max(axis=0) > np.maximum(plain, LONE * widened(usual, 1)))
+        kinds[is_lone], flaws[is_lone] = BAD, "lines that the other epochs lack"
+        flaws[(kinds == EARTH) & ~(power > plain)] = "telluric lines, and none of the star"
+    count = np.maximum(_sums(observed.sum(axis=0), length), 1)
+    for kind, reason in ((BAD, "mostly flaws"), (EARTH, "mostly telluric lines")):
+        if some := [mark for mark in marks if KIND_OF_MARK[mark.kind] == kind]:
+            is_spoilt = _sums((sheet.covered_by(some) & observed).sum(axis=0), length) > SPOILT * count
+            kinds[is_spoilt], flaws[is_spoilt] = kind, reason
+    worth = np.sqrt(np.maximum(filled(power), 0) * _sums(weights.sum(axis=0), length)) * (kinds == STAR)
+    return Tiles(length=length, kinds=kinds, worth=worth, flaws=flaws)
+
+
+def _sums(values: Array, length: int) -> Array:
+    return np.add.reduceat(values, np.arange(0, values.shape[-1], length), axis=-1, dtype=float)
+
+
+def _excess(smoothed: Array, noise: Array, width: int, length: int) -> Array:
+    """The mean square in each epoch and tile, less the most that noise would leave after smoothing by ``width``."""
+    count = _sums(np.isfinite(smoothed), length)
+    power = _sums(filled(smoothed**2 - noise**2 * min(2 / (width | 1), 1.2)), length)
+    return power / np.where(count > length / 4, count, np.nan)
+
+
+def _is_rough(sheet: Sheet, lines: Array, length: int) -> Array:
+    """Whether some epoch has slow waves in a tile, far above its noise and any finer lines."""
+    width = length // 8
+    slow = smooth(lines, width)
+    waves, fine = _excess(slow, sheet.noise, width, length), _excess(lines - slow, sheet.noise, 1, length)
+    chance = 2 * sheet.noise[:, ::length] ** 2 / (width | 1)
+    return (waves > ROUGH * np.maximum(chance, fine)).any(axis=0)
+
+
+def kinds_of_pixels(sheet: Sheet, tiles: Tiles, marks: Sequence[Mark], observed: Array) -> Array:
+    """The tiles' kinds, overlaid with whatever most epochs have lost; −1 where none has data."""
+    kinds = per_pixel(tiles.kinds, tiles.length, sheet.grid.size).copy()
+    count = observed.sum(axis=0)
+    for mark in marks:
+        if mark.kind != "earth":  # single lines of the air would break the table into thousands of rows
+            kinds[2 * (mark.where & observed).sum(axis=0) > count] = KIND_OF_MARK[mark.kind]
+    return np.where(count > 0, kinds, -1)
+
+
+def local_shifts(sheet: Sheet, lines: Array, star: Path, reach: int) -> tuple[Array, Array]:
+    """The middle pixel of overlapping stretches, and each epoch's shift there in pixels; NaN where it is unclear.
+
+    Each stretch is measured by itself against the best epoch, so that gas and air show their own motion.
+    """
+    length = min(max(sheet.line_scale // 2, 8), sheet.grid.size)
+    lines = smooth(lines, int(star.width / 8))
+    weights = weights_of(sheet, lines)
+    padded = np.pad(filled(lines), ((0, 0), (reach, reach + length)))
+    starts = np.arange(0, max(sheet.grid.size - length // 2, 1), length // 2)
+    pieces = np.lib.stride_tricks.sliding_window_view(padded, length + 2 * reach, axis=1)[:, starts]
+    taper = np.pad(np.hanning(length), reach).astype(np.float32)
+    best = pieces[weights.sum(axis=1).argmax()]
+    best = best - (best * taper).sum(axis=-1, keepdims=True) / taper.sum()
+    size = fft.next_fast_len(taper.size, real=True)
+    lags = np.arange(-reach, reach + 1)
+
+    def correlated(values: Array, kernel: Array) -> Array:
+        return fft.irfft(fft.rfft(values, size) * fft.rfft(kernel, size).conj(), size)[..., lags]
+
+    shifts = np.full((len(lines), starts.size), np.nan)
+    for row, own in enumerate(pieces):
+        spread = np.maximum(correlated(own**2, taper) - correlated(own, taper) ** 2 / taper.sum(), 1e-12)
+        curves = correlated(own, best * taper) / np.sqrt(spread * (best**2 @ taper + 1e-12)[:, None])
+        found = summit(curves) - reach
+        shifts[row] = np.where((curves.max(axis=-1) > CLOSE) & (np.abs(found) < reach - 1), found, np.nan)
+    shifts[:, np.isfinite(shifts).mean(axis=0) <= 0.6] = np.nan
+    return np.minimum(starts + length // 2, sheet.grid.size - 1), shifts
