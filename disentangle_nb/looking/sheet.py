@@ -73,6 +73,13 @@ class Sheet:
             where |= mark.where
         return where
 
+    def flags_at(self, flags: Array, wavelength: Array) -> Array:
+        """One row of ``flags`` at other wavelengths, and False beyond the sheet."""
+        if not flags.any():
+            return np.zeros(wavelength.size, dtype=bool)
+        pixel = np.rint((np.log(wavelength) - self.grid.start) / self.grid.step).astype(int)
+        return np.pad(flags, 1)[np.clip(pixel, -1, self.grid.size) + 1]
+
     def without(self, marks: Sequence[Mark]) -> "Sheet":
         """With these pixels missing."""
         return replace(self, flux=np.where(self.covered_by(marks), np.nan, self.flux)) if marks else self

@@ -10,8 +10,10 @@ from ..core.broadening import FWHM_PER_SIGMA
 from ..core.doppler import C
 from ..core.types import Array, Medium
 from ..observations import Epoch, Observations
+from .seen import LeftOut, Range, Seen
 
 ORDER = 5  # of interpolation: at three pixels per resolution element it errs by under 0.3% of a line's depth
+IMAGES = ("flux", "weights", "continuum", "emission_flux", "emission_weights")  # the fields with a row for each epoch
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -47,7 +49,13 @@ class Prepared:
     library : stars.TemplateGrid or None
         Your own templates, or None for the bundled ones.
     masks : tuple of (float, float)
-        The ranges that were ignored, in Å.
+        The ranges that you asked to have ignored, in Å.
+    parts : tuple of (float, float)
+        The windows, if there are several. The pixels between them have no weight.
+    seen : Seen
+        What `look` found, and all that was left out on its advice.
+    emission_flux, emission_weights : arrays of shape (epochs used, pixels), or None
+        What ``flux`` and ``weights`` would be at the emission lines that were left out, and 0 elsewhere.
     simulated : bool
         Whether the data were simulated, in whole or in part.
     notes, warnings : tuple of str
@@ -69,6 +77,10 @@ class Prepared:
     earth_velocities: tuple[float | None, ...] = field(default=(), repr=False)
     library: Any = field(default=None, repr=False, compare=False)
     masks: tuple[tuple[float, float], ...] = ()
+    parts: tuple[Range, ...] = ()
+    seen: Seen = field(default=Seen(), repr=False)
+    emission_flux: Array | None = field(default=None, repr=False)
+    emission_weights: Array | None = field(default=None, repr=False)
     simulated: bool = False
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
@@ -83,6 +95,56 @@ class Prepared:
         """The first and last wavelength in Å."""
         low, high = self.wavelength[[0, -1]]
         return float(low), float(high)
+
+    @property
+    def windows(self) -> tuple[Range, ...]:
+        """The ranges that are fitted, in Å: the `window`, or its several parts."""
+        first, last = self.window
+        parts = tuple((max(low, first), min(high, last)) for low, high in self.parts if low < last and high > first)
+        return parts if self.parts else (self.window,)
+
+    @property
+    def left_out(self) -> tuple[LeftOut, ...]:
+        """The ranges within the `window` that the look has left out, each with its ``kind`` and ``reason``."""
+        first, last = self.window
+        return tuple(row for row in self.seen.left_out if row.low < last and row.high > first)
+
+    @property
+    def emission_only(self) -> bool:
+        """Whether the star shows only emission lines, which are then kept in ``flux``."""
+        return self.seen.emission_only
+
+    @property
+    def star_path(self) -> tuple[Array, Array]:
+        """The look's velocity of the strongest lines at each epoch used, and its error; NaN where it is noise.
+
+        They are in km/s, and only their differences have meaning.
+        """
+        return self._of_used(self.seen.velocities), self._of_used(self.seen.velocity_errors)
+
+    @property
+    def drift(self) -> tuple[Array, Array]:
+        """Likewise the spectrograph's drift, from interstellar, telluric or sky lines; NaN where there are none."""
+        return self._of_used(self.seen.drifts), self._of_used(self.seen.drift_errors)
+
+    def _of_used(self, values: tuple[float | None, ...]) -> Array:
+        return np.array(values or (None,) * len(self.sources), dtype=float)[self.used]
+
+    def _images(self) -> dict[str, Array]:
+        return {name: getattr(self, name) for name in IMAGES if getattr(self, name) is not None}
+
+    def with_emission(self) -> "Prepared":
+        """The same data with the emission lines put back.
+
+        Returns
+        -------
+        Prepared
+        """
+        if self.emission_flux is None or self.emission_weights is None:
+            return self
+        flux = np.where(self.emission_weights > 0, self.emission_flux, self.flux)
+        weights = np.where(self.emission_weights > 0, self.emission_weights, self.weights)
+        return replace(self, flux=flux, weights=weights, emission_flux=None, emission_weights=None)
 
     @property
     def resolution_element(self) -> float:
@@ -100,8 +162,7 @@ class Prepared:
     @property
     def earth_path(self) -> Array:
         """The observatory's velocity toward the star (km/s) at each epoch used; NaN where it is not known."""
-        known = self.earth_velocities or (None,) * len(self.sources)
-        return np.array(known, dtype=float)[self.used]
+        return self._of_used(self.earth_velocities)
 
     def names_of(self, rows: Any) -> str:
         """The names of some epochs, for a message.
@@ -165,7 +226,7 @@ class Prepared:
         -------
         Prepared
         """
-        parts = {name: getattr(self, name)[:, first:last] for name in ("flux", "weights", "continuum")}
+        parts: dict[str, Any] = {name: image[:, first:last] for name, image in self._images().items()}
         piece = replace(self, grid=self.grid.section(first, last - first), **parts)
         if not self.resolution_curve:
             return piece
@@ -212,8 +273,8 @@ class Prepared:
         -------
         Prepared
         """
-        parts = {name: getattr(self, name)[rows] for name in ("flux", "weights", "continuum", "used")}
-        return replace(self, **parts)
+        parts: dict[str, Any] = {name: image[rows] for name, image in self._images().items()}
+        return replace(self, used=self.used[rows], **parts)
 
     def reach(self, velocity: float) -> int:
         """A range of velocities as a range of shifts, for `core.cross_correlate`.
