@@ -14,6 +14,8 @@ from .records.prepared import Prepared
 from .stars import TemplateGrid
 from .stars.library import Library
 
+Windows = tuple[float, float] | Sequence[tuple[float, float]]
+
 METHODS = ("default", "paper")
 THIRD_KINDS = ("static", "telluric")
 # The unit, lowest and highest value of each option that is one number, and of each that is a range.
@@ -26,7 +28,6 @@ NUMBERS = {
     "period": ("day", 1e-3, 1e6),
 }
 RANGES = {
-    "window": ("Angstrom", 0, np.inf),
     "companion_teff": ("K", 3000, 46000),
     "companion_vsini": ("km/s", 0, 500),
 }
@@ -88,6 +89,7 @@ class Options:
         checked: dict[str, Any] = {name: _number(name, getattr(self, name), *NUMBERS[name]) for name in NUMBERS}
         checked |= {name: _range(name, getattr(self, name), *RANGES[name]) for name in RANGES}
         checked |= {
+            "window": _window(self.window),
             "resolution": _resolution(self.resolution),
             "mask": _mask(self.mask),
             "method": _method(self.method),
@@ -122,6 +124,18 @@ class Options:
     def extras(self) -> list[str]:
         """The names of the given options that go beyond a blind two-star fit."""
         return [name for name in EXTRAS if getattr(self, name) is not None and getattr(self, name) is not False]
+
+    @property
+    def windows(self) -> tuple[tuple[float, float], ...]:
+        """Each window that was given, from blue to red."""
+        if self.window is None:
+            return ()
+        return self.window if np.ndim(self.window) == 2 else (self.window,)
+
+    @property
+    def span(self) -> tuple[float, float] | None:
+        """From the first window's start to the last one's end."""
+        return (self.windows[0][0], self.windows[-1][1]) if self.windows else None
 
     @property
     def library(self) -> Library | None:
@@ -207,6 +221,22 @@ def _resolution(value: Any) -> Any:
     for number in numbers.ravel():
         check_resolution(number)
     return numbers if numbers.ndim else float(numbers)
+
+
+def _window(value: Any) -> tuple[Any, ...] | None:
+    """One (low, high), or several that do not overlap."""
+    if value is None:
+        return None
+    is_list = np.iterable(value) and not isinstance(value, str) and any(np.iterable(part) for part in value)
+    if not is_list:
+        return as_range(value, "Angstrom", "window")
+    merged: list[tuple[float, float]] = []
+    for low, high in sorted(as_range(pair, "Angstrom", "Each range in window") for pair in value):
+        if merged and low <= merged[-1][1]:
+            merged[-1] = (merged[-1][0], max(high, merged[-1][1]))
+        else:
+            merged.append((low, high))
+    return tuple(merged) if merged[1:] else merged[0]
 
 
 def _mask(value: Any) -> tuple[tuple[float, float], ...]:

@@ -29,7 +29,7 @@ from .methods.published.guess import Guess, guess, guess_by_tiravel, template_gr
 from .methods.published.recipe import Anchored, Disentangled, anchor, fit
 from .methods.published.steps import follow_recipe
 from .observations import Observations
-from .options import Options
+from .options import Options, Windows
 from .preparing.prepare import prepare, prepare_for
 from .preparing.resolution import Resolution
 from .preparing.templates import inject
@@ -66,7 +66,7 @@ __all__ = [
 def disentangle(
     observations: Observations,
     *,
-    window: tuple[float, float] | None = None,
+    window: Windows | None = None,
     resolution: Resolution | None = None,
     mask: Sequence[tuple[float, float]] = (),
     median_width: float | None = None,
@@ -98,13 +98,13 @@ def disentangle(
     ----------
     observations : Observations
         Two or more epochs of one object, from `read`, `simulate` or `Observations.from_arrays`.
-    window : (float, float), optional
-        The range to fit, in Å as observed. By default, the most useful part of what all epochs cover.
+    window : (float, float) or a list of them, optional
+        The range or ranges to fit, in Å as observed. By default, those in which `look` finds the star's lines.
     resolution : float, list or callable, optional
         λ/FWHM: one number, one for each epoch, or a function of the wavelength in Å. It overrides that of the
         observations. If neither has one, three pixels are taken for a resolution element.
     mask : list of (float, float)
-        Ranges to ignore, in Å as observed.
+        Ranges to ignore, in Å as observed, beside those that `look` finds not to be the star.
     median_width : float, optional
         The width in km/s of the running median that normalises each epoch; usually 8,000.
     method : {"default", "paper"}
@@ -138,7 +138,8 @@ def disentangle(
         Fit B's share of the light at each epoch, or take the given shares (0 to 1).
     rivals : bool
         Try, where the data call for them, the other things that a spectrum can hold: spots, pulsation,
-        moonlight, emission and more. Without them a second star absorbs whatever changes.
+        moonlight, emission and more. Without them a second star absorbs whatever changes, and interstellar
+        lines, telluric lines and flaws are fitted with the rest.
     same_metallicity : bool
         Measure one [Fe/H] for both stars, in ``result.stars``.
     progress : bool

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..core.types import Array
 from ..records.seen import LeftOut, Range, Seen, Stretch
-from .rows import filled, in_blocks, runs, typical, widened
+from .rows import filled, in_any, in_blocks, runs, typical, widened
 from .sheet import Mark, Sheet
 from .steps import Sight
 from .stretches import BLANK, EARTH, KINDS, kinds_of_pixels
@@ -26,7 +26,7 @@ def left_out_by(sight: Sight, marks: Sequence[Mark], indices: Array) -> list[Lef
     sheet, rows, has_data = sight.sheet, [], sight.observed.any(axis=1)
     for kind, reason in dict.fromkeys((mark.kind, mark.reason) for mark in marks):
         where = sheet.covered_by([mark for mark in marks if (mark.kind, mark.reason) == (kind, reason)])
-        anywhere = (where & sight.observed).any(axis=0)
+        anywhere = in_any(where & sight.observed)
         if kind == "earth":
             reach = sheet.pixels(CLOSE / 2)
             anywhere |= ~widened(~widened(anywhere, reach), reach)

@@ -116,14 +116,19 @@ def find_tellurics(sheet: Sheet, star: Path, earth: Earth) -> tuple[list[Mark], 
     is_there = earth.sighted or bool(with_earth)
 
     depth = scipy.ndimage.grey_closing(filled(air), 2 * scale + 1) - filled(air)
-    depth -= np.median(depth[np.isfinite(air) & (sheet.air < Air.STRONG)]) if np.isfinite(air[sheet.air < Air.STRONG]).any() else 0
+    depth -= (
+        np.median(depth[np.isfinite(air) & (sheet.air < Air.STRONG)])
+        if np.isfinite(air[sheet.air < Air.STRONG]).any()
+        else 0
+    )
     noise = float(quantile(sheet.noise[:, ::16].ravel(), 0.5))
     least = max(min(STRONG, BESIDE_STAR * np.nan_to_num(quantile(sharp_star, 0.995))), LEAST_DEPTH)
     least = max(least, 6 * noise / np.sqrt(len(sheet.flux)), 2 * noise)
     marks = []
     for zone in zones:
         part = between(sheet.in_air, zone.low, zone.high)
-        is_richer = bool(quantile(dips(air[part], element), 0.99) > RICHER * usual)
+        # With no other sign of the air, only a crowd of lines will do: a few may be the star's.
+        is_richer = bool(quantile(dips(air[part], element), 0.99 if is_there else 0.9) > RICHER * usual)
         where = np.zeros(sheet.grid.size, dtype=bool)
         if is_there and (zone.air == Air.OPAQUE or (zone.air == Air.STRONG and not can_part)):
             where[part] = True

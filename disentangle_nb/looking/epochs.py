@@ -31,13 +31,14 @@ def find_repeats(sheet: Sheet, epochs: Sequence[Epoch]) -> dict[int, int]:
     alike = np.sin(np.pi / 2 * (signs @ signs.T) / np.maximum(shared, MIN_PIXELS)) > SAME_NOISE
     alike &= shared > 0.8 * shared.diagonal()[:, None]
     np.fill_diagonal(alike, False)
-    noises = {row: _own_noise(epochs[row], sheet) for row in np.flatnonzero(alike.any(axis=0) | alike.any(axis=1))}
+    suspects: list[int] = np.flatnonzero(alike.any(axis=0) | alike.any(axis=1)).tolist()
+    noises = {row: _own_noise(epochs[row], sheet) for row in suspects}
     repeats: dict[int, int] = {}
     kept: list[int] = []
     for row in sorted(noises, key=lambda row: (-round(shared[row, row] / shared.max(), 1), epochs[row].error is None)):
         for other in (other for other in kept if alike[row, other]):
             if scatter(bends[row] - bends[other]) < TOO_ALIKE * np.sqrt(6) * np.hypot(noises[row], noises[other]):
-                repeats[int(row)] = int(other)
+                repeats[row] = other
                 break
         else:
             kept.append(row)

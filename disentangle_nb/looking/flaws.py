@@ -3,11 +3,12 @@
 import numpy as np
 
 from ..core.types import Array
-from .rows import filled, highest, in_blocks, per_pixel, quantile, runs, smooth, widened
+from .rows import filled, highest, in_any, in_blocks, per_pixel, quantile, runs, smooth, widened
 from .sheet import Mark, Sheet
 
 END = 8  # resolution elements, within which an order's end may be ragged
 DEAD = -0.85  # flux over the continuum and less 1, below which a pixel holds next to no light
+DARK = -0.6  # the same, below which a fall at an end is a flaw
 DEAD_RUN = 300.0  # km/s, and at least `END` elements: no line outside the air's bands is black for so long
 JUMP = 8.0  # standard deviations by which the flux must jump from one resolution element to the next
 STEEPER = 2.0  # times the steepest jumps that the lines make elsewhere
@@ -34,6 +35,10 @@ def ragged_ends(sheet: Sheet) -> list[Mark]:
             continue
         least = max(STEEPER * float(quantile(inner, 0.998)), LEAST_JUMP)
         wild = jumps > np.maximum(least, JUMP * sheet.noise[row, element:])
+        # A line that the end cuts through may be the steepest, but neither tops the continuum nor is nearly black.
+        wild &= (np.fmax(flux[element:], flux[:-element]) > least / 2) | (
+            np.fmin(flux[element:], flux[:-element]) < DARK
+        )
         if not wild.any():
             continue
         for start, stop in zip(starts, stops, strict=True):
@@ -84,7 +89,7 @@ def lone_lines(sheet: Sheet, lines: Array) -> Array:
     depths = np.sqrt(_mean_square(smoothed, length))
     near = np.where(np.isnan(depths), np.nan, widened(filled(depths), 1))
     floor = np.fmax(quantile(near, 0.0, axis=0), quantile(depths, 0.5)[:, None])
-    return per_pixel((depths > ASTRAY / 2 * floor).any(axis=0), length, sheet.grid.size)
+    return per_pixel(in_any(depths > ASTRAY / 2 * floor), length, sheet.grid.size)
 
 
 def _mean_square(values: Array, length: int) -> Array:

@@ -101,7 +101,7 @@ def follow(sheet: Sheet, lines: Array, *, start: Array | None = None, reach: flo
     model = filled(shifted(templates, shifts))
     model_power, own_power = (np.maximum((weights * each**2).sum(axis=1), 1e-20) for each in (model, flux))
     peaks = everywhere[:, lags].max(axis=1)
-    curves = everywhere[:, lags] / np.sqrt(model_power) [:, None] / np.sqrt(own_power)[:, None]
+    curves = everywhere[:, lags] / np.sqrt(model_power)[:, None] / np.sqrt(own_power)[:, None]
     is_close = (curves.max(axis=1) > CLOSE) & (peaks > ABOVE_NOISE * np.sqrt(model_power))
     chance = np.maximum(scatter(everywhere), np.sqrt(model_power))
     found = ((peaks > CLEAR * chance) | is_close) & (np.abs(shifts) < most - 1)

@@ -145,7 +145,10 @@ class _View:
             return False
         # A companion leaves a share of every line, and so the most at the strongest.
         whole, left = filled(self.about(line, width)), filled(self.about(line, width, True))
-        share = np.sqrt(max(left @ left - left.size * float(scatter(left)) ** 2, abs(left @ whole) ** 2 / (whole @ whole + 1e-20)) / (whole @ whole + 1e-20))
+        share = np.sqrt(
+            max(left @ left - left.size * float(scatter(left)) ** 2, abs(left @ whole) ** 2 / (whole @ whole + 1e-20))
+            / (whole @ whole + 1e-20)
+        )
         return bool(self.depth(line, width, True) > ALONE * share * self.depth(line, width))
 
     def shows(self, line: GasLine) -> bool:

@@ -84,6 +84,11 @@ def per_pixel(blocks: Array, length: int, size: int) -> Array:
     return np.repeat(blocks, length, axis=-1)[..., :size]
 
 
+def in_any(flags: Array) -> Array:
+    """True at the pixels at which any row is."""
+    return np.asarray(flags.any(axis=0))
+
+
 def runs(flags: Array) -> list[slice]:
     """The unbroken runs of True."""
     edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()

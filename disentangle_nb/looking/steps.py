@@ -24,7 +24,7 @@ MIN_SNR = 1.0  # per resolution element, below which an epoch has no continuum t
 SURE = 0.04  # error of a path over the width of its lines, below which no better one is sought
 DRIFT_REACH = 3.0  # resolution elements within which a drift is sought
 ABSORBS = 6.0  # standard deviations by which the median epoch must dip, to show an absorption line
-SKEWED = 0.5  # skewness of the flux toward dips, above which they are absorption lines
+SKEWED = 0.5  # skewness of the flux beyond which its features are all dips, or all peaks
 FOREST = 0.03  # rms of a cool star's lines, which would be seen wherever the noise allows
 OVERWHELMING = 0.15  # the emission's equivalent width over the window's width, above which no faint star is presumed
 MOSTLY = 0.5  # share of the window: where emission covers more, what lies between is no continuum
@@ -87,14 +87,15 @@ def examine(
     earth = find_earth(sheet, np.array([epoch.earth_velocity for epoch in epochs], dtype=float))
     star = _first_path(sheet, earth)
 
-    left = sheet.flux - filled(model_along(sheet.flux, star.shifts))
+    of_star = model_along(sheet.flux, star.shifts)
+    left = sheet.flux - of_star
     foreground = [*gas.find_gas(sheet, left if star.moves else None), *sky_residuals(sheet, left)]
     sheet = sheet.without(foreground)
     tellurics, of_air = find_tellurics(sheet, star, earth)
     sheet = sheet.without(tellurics)
     if tellurics:
         star = _first_path(sheet, earth)
-    strays = astray(sheet, sheet.flux - left)
+    strays = astray(sheet, of_star)
     marks = [*flaws, *peaks, *foreground, *tellurics, *strays]
 
     sheet = sheet.without(strays)
@@ -161,17 +162,19 @@ def _shows_only_emission(whole: Sheet, rest: Sheet, star: Path, marks: list[Mark
     width = whole.pixels(whole.element)
     while width < whole.line_scale / 2:
         depths = dips(mean, width)
-        if highest(depths) > max(ABSORBS * scatter(depths), 1.5 * highest(-depths), 0.01):
+        if highest(depths) > max(ABSORBS * float(scatter(depths)), 1.5 * highest(-depths), 0.01):
             return False
         width *= 3
     lines = sharper_than(flux, 8 * whole.pixels(whole.element))
     (power,), (error,) = shared_power(lines, weights_of(rest, lines), star.shifts, whole.grid.size)
-    # A flaw of the flat field is shared too, but stands still, and rises as often as it dips.
-    is_forest = np.ptp(star.shifts) > 2 * star.width or np.mean(filled(mean) ** 3) < -SKEWED * np.mean(filled(mean) ** 2) ** 1.5
-    if star.seen and is_forest and power > ABSORBS * error:
-        return False
-    # Two epochs must be enough to show a forest, since it may lie anywhere in each.
     noise = float(quantile(rest.noise[:, ::16].ravel(), 0.5))
+    if star.seen and power > ABSORBS * error:
+        # A flaw of the flat field is shared too, but is faint, stands still, and rises as often as it dips.
+        skewness = np.mean(filled(mean) ** 3) / np.mean(filled(mean) ** 2) ** 1.5
+        is_plain = np.ptp(star.shifts) > 2 * star.width or np.sqrt(power) > max(noise, FOREST / 3)
+        if skewness < (SKEWED if is_plain else -SKEWED):
+            return False
+    # Two epochs must be enough to show a forest, since it may lie anywhere in each.
     would_show = (FOREST / noise) ** 2 * np.sqrt((observed & ~emission).sum()) > ABSORBS
     return bool(would_show or filled(typical(whole.flux))[emission].sum() > OVERWHELMING * observed.sum())
 

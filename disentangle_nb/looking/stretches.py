@@ -30,7 +30,7 @@ CLOSE = 0.6  # correlation with the other epochs, above which a stretch's own sh
 class Tiles:
     """Equal stretches of ``length`` pixels: the index of each one's kind in `KINDS`, and what it is worth to a fit.
 
-    ``worth`` is the signal-to-noise ratio of the star's lines in it. ``flaws`` has the reason for leaving one out, or "".
+    ``worth`` is the signal-to-noise ratio of the star's lines in it. ``flaws`` says why one is of no use, or is "".
     """
 
     length: int
@@ -52,14 +52,19 @@ def sort_tiles(sheet: Sheet, lines: Array, star: Path, earth: Earth, marks: Sequ
     at_rest = shared_power(matched, weights, 0 * star.shifts, length)[0] if star.moves else power
     with_earth = np.zeros_like(power)
     if earth.shifts is not None and sheet.air.any():
-        with_earth = shared_power(matched, weights, earth.shifts, length)[0] * (_sums(sheet.air > Air.CLEAR, length) > 0)
+        with_earth = shared_power(matched, weights, earth.shifts, length)[0] * (
+            _sums(sheet.air > Air.CLEAR, length) > 0
+        )
 
     plain = np.maximum(SIGNIFICANT * error, FAINT**2 * highest(power))
     is_star = (power > plain) | ((power > SIGNIFICANT * error) & (power > AGREE * usual) & (power > plain / 25))
-    is_star |= (quantile(own, 0.1, axis=0) > 2 * plain) & (sheet.air[::length] == Air.CLEAR)  # lines in every epoch: a companion's
+    is_star |= (quantile(own, 0.1, axis=0) > 2 * plain) & (
+        sheet.air[::length] == Air.CLEAR
+    )  # lines in every epoch: a companion's
     kinds = np.where(is_star & star.seen, STAR, BLANK)
     kinds[(at_rest > plain) & (at_rest > BETTER * power)] = STILL
-    is_air = with_earth > at_rest * (1 / BETTER if earth.sighted and not are_apart(sheet, earth.shifts, 0.0) else BETTER)
+    is_same_frame = earth.sighted and earth.shifts is not None and not are_apart(sheet, earth.shifts, 0.0)
+    is_air = with_earth > at_rest * (1 / BETTER if is_same_frame else BETTER)
     kinds[(with_earth > plain) & (with_earth > BETTER * power) & is_air] = EARTH
 
     flaws = np.full(kinds.size, "", dtype=object)

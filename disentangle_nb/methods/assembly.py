@@ -80,6 +80,10 @@ def _flags(prepared: Prepared, found: Findings) -> tuple[str, ...]:
     raised = {remark.flag for remark in found.remarks}
     if found.second_spectrum:
         raised.add(Flag.SECOND_SPECTRUM)
+    if any(row.kind == "gas" for row in prepared.seen.left_out):
+        raised.add(Flag.INTERSTELLAR)
+    if prepared.emission_only:
+        raised.add(Flag.EMISSION)
     if prepared.warnings:
         raised.add(Flag.DOUBTFUL_INPUT)
     return tuple(flag.value for flag in Flag if flag in raised)
@@ -104,7 +108,9 @@ def _settings(prepared: Prepared, found: Findings, options: Options, solve: Line
             "jackknife": options.jackknife,
             **extras,
             "window": prepared.window,
+            "windows": prepared.windows,
             "mask": prepared.masks,
+            "left_out": [(row.low, row.high, row.kind) for row in prepared.seen.left_out],
             "resolution": prepared.resolution,
             **({"resolutions": prepared.resolutions} if prepared.resolutions else {}),
             "medium": prepared.medium,

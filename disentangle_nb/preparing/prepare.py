@@ -9,7 +9,7 @@ import numpy as np
 from ..core import LogGrid, continuum, estimate_noise, find_spikes, resample
 from ..core.cleaning import pixel_scatter
 from ..core.types import Array, InputError
-from ..looking.rows import runs
+from ..looking.rows import in_any, runs
 from ..observations import MIN_PIXELS, Epoch, Observations
 from ..options import Options, Windows
 from ..records.prepared import Prepared
@@ -94,7 +94,7 @@ def prepare_selected(observations: Observations, options: Options, selection: Se
             "Choose a narrower window or fewer epochs."
         )
     emitting = [mark for mark in (sight.marks if options.rivals else ()) if mark.kind == "emission"]
-    emission = sight.sheet.flags_at(sight.sheet.covered_by(emitting).any(axis=0), grid.wavelength)
+    emission = sight.sheet.flags_at(in_any(sight.sheet.covered_by(emitting)), grid.wavelength)
     is_withheld = any(mark.kind == "emission" for mark in selection.marks)
     spoilt = sight.sheet.covered_by([mark for mark in selection.marks if mark.kind != "emission"])
     median_width = observations.median_width if options.median_width is None else options.median_width

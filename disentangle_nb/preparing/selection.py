@@ -61,7 +61,6 @@ def select(observations: Observations, options: Options) -> Selection:
     looked_at = np.array([index for index in epochs if index not in dropped])
     sight = _look(observations, [epochs[index] for index in looked_at], looked_at, options)
     dropped |= _unfit_epochs(observations, sight, looked_at, options)
-    require_two(observations, dropped)
     epochs = {index: epoch for index, epoch in epochs.items() if index not in dropped}
 
     choice, resolutions = _window_and_resolutions(observations, epochs, sight, options)

@@ -143,7 +143,13 @@ def good_parts(low: float, high: float, sight: Sight) -> list[Range]:
 
 
 def choose_window(
-    epochs: list[Epoch], given: Sequence[Range], resolution: float | None, library: Library, sight: Sight, *, whole: bool
+    epochs: list[Epoch],
+    given: Sequence[Range],
+    resolution: float | None,
+    library: Library,
+    sight: Sight,
+    *,
+    whole: bool,
 ) -> Choice:
     """The grid and the resolution to work at. With ``whole``, a chosen window is not broken at flawed stretches."""
 

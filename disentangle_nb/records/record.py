@@ -124,6 +124,20 @@ class Record:
     def __getstate__(self) -> dict[str, Any]:
         return {each.name: getattr(self, each.name) for each in fields(self)}
 
+    @property
+    def left_out(self) -> pd.DataFrame:
+        """The ranges that were not the star and got no weight: ``low`` and ``high`` in Å, ``kind`` and ``reason``.
+
+        ``epochs`` has the indices of the only epochs that lost any pixels there, or is empty for all.
+        """
+        return self.prepared.seen.left_out_table()
+
+    @property
+    def left_out_epochs(self) -> pd.DataFrame:
+        """The epochs that were not used: each one's ``epoch`` (its index), ``source`` and ``reason``."""
+        rows = [(index, self.prepared.sources[index], why) for index, why in self.prepared.seen.dropped]
+        return pd.DataFrame(rows, columns=["epoch", "source", "reason"])
+
     def residuals(self, name: str) -> Array:
         """What one of the rival explanations leaves of the data, trailed in star A's frame.
 
@@ -213,6 +227,9 @@ class Record:
                 "orbit": self.orbit and asdict(self.orbit),
                 "pieces": self.pieces.to_dict("records"),
                 "emission": self.emission.to_dict("records"),
+                "emission_only": self.prepared.emission_only,
+                "left_out": self.left_out.to_dict("records"),
+                "left_out_epochs": self.left_out_epochs.to_dict("records"),
                 "stars": self.stars.to_dict("records"),
                 "templates": self.templates.to_dict("records"),
                 "evidence": self.evidence,

@@ -100,8 +100,10 @@ def _facts(fit: dict[str, Any]) -> list[tuple[str, str]]:
             rows.append((label, f"{estimate_text(**fit['orbit'][name])} {unit}".strip()))
     if fit["flags"]:
         rows.append(("Flags", ", ".join(fit["flags"])))
-    setup = "{method} method, {window[0]:.0f}-{window[1]:.0f} Å in {medium}, R = {resolution:,.0f}"
-    return [*rows, ("Fit", setup.format(**fit["settings"]))]
+    settings = fit["settings"]
+    count = len(settings.get("windows", ()))
+    setup = "{method} method, {parts}{window[0]:.0f}-{window[1]:.0f} Å in {medium}, R = {resolution:,.0f}"
+    return [*rows, ("Fit", setup.format(**settings, parts=f"{count} windows in " if count > 1 else ""))]
 
 
 def _epoch_table(fit: dict[str, Any]) -> list[list[str]]:

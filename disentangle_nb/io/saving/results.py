@@ -14,15 +14,15 @@ import pandas as pd
 from ...core import LogGrid
 from ...core.types import InputError
 from ...records.estimates import Estimate, Orbit, plain
-from ...records.prepared import Prepared
+from ...records.prepared import IMAGES, Prepared
 from ...records.record import LABELS, LinearStep, Record, labels_table, with_every_column
+from ...records.seen import Seen
 from ...records.uncertainty import SpectrumErrors
 from ..files import FITS_START, content_of
 from .exports import TABLES, to_astropy
 from .writing import write_whole
 
-FORMAT = 2
-IMAGES = ("flux", "weights", "continuum")
+FORMAT = 3
 ESTIMATES = {"mass_ratio": "Q", "systemic_velocity": "VSYS", "light_ratio": "ALPHA"}
 NOT_JSON = (*TABLES, "rival_residuals")
 VALUES = (*ESTIMATES, "radius_ratio", "orbit", "solve", "spectrum_errors")  # the fields that are dataclasses
@@ -43,7 +43,7 @@ def _record(result: Record) -> dict[str, Any]:
         if each.compare and each.name not in IMAGES
     }
     record |= {
-        "prepared": prepared | {"grid": asdict(result.prepared.grid)},
+        "prepared": prepared | {"grid": asdict(result.prepared.grid), "seen": vars(result.prepared.seen)},
         "sources": result.epochs["source"].tolist(),
         "lines": result.emission["line"].tolist(),
         "rivals": list(result.rival_residuals),
@@ -102,9 +102,9 @@ def to_fits(result: Record) -> bytes:
         "CRPIX1": 1.0,
     }
     axis |= {"CRVAL1": np.exp(grid.start), "CDELT1": np.exp(grid.start) * grid.step}
-    hdus += [
-        fits.ImageHDU(np.array(getattr(result.prepared, name)), fits.Header(axis), name=name.upper()) for name in IMAGES
-    ]
+    for name in IMAGES:
+        if (image := getattr(result.prepared, name)) is not None:
+            hdus.append(fits.ImageHDU(np.array(image), fits.Header(axis), name=name.upper()))
     if result.rival_residuals:
         hdus.append(fits.ImageHDU(np.array(list(result.rival_residuals.values())), fits.Header(axis), name="RESIDUALS"))
     content = io.BytesIO()
@@ -174,7 +174,7 @@ def load(path: str | PathLike[str]) -> Record:
         if rivals := record.pop("rivals", []):
             record["rival_residuals"] = dict(zip(rivals, np.array(hdus["RESIDUALS"].data, np.float32), strict=True))
         prepared: dict[str, Any] = _tuples(record["prepared"], ("used",)) | {
-            name: np.array(hdus[name.upper()].data, dtype=float) for name in IMAGES
+            name: np.array(hdus[name.upper()].data, dtype=float) for name in IMAGES if name.upper() in hdus
         }
         orbit = record["orbit"] and {
             name: Estimate(**value) if isinstance(value, dict) else tuple(value)
@@ -184,6 +184,7 @@ def load(path: str | PathLike[str]) -> Record:
             record, tables = _from_format_1(record, tables)
         errors = record["spectrum_errors"]
         prepared["grid"] = LogGrid(**prepared["grid"])
+        prepared["seen"] = Seen.restored(_tuples(prepared.get("seen", {})))
         parts: dict[str, Any] = {
             **{name: Estimate(**record[name]) for name in (*ESTIMATES, "radius_ratio")},
             "spectrum_errors": errors and SpectrumErrors(**_tuples(errors, ("wavenumbers", "noise_power"))),

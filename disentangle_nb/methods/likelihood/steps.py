@@ -50,7 +50,7 @@ def search(prepared: Prepared, *, options: Options | None = None) -> Candidates:
     0.0
     """
     options = (options or Options()).for_epochs_of(prepared)
-    whole = replace(prepared, library=options.library or prepared.library)
+    whole = replace(prepared.with_emission(), library=options.library or prepared.library)
     found = _search_window(whole, options)
     blind = known_values.without_given_values(options)
     return replace(found, blind=_search_window(whole, blind)) if blind else found
