@@ -108,7 +108,6 @@ def jupyter_lab(home: Path, environment: dict[str, str]) -> Iterator[Lab]:
         "--ip=127.0.0.1",
         f"--port={port}",
         f"--IdentityProvider.token={token}",
-        "--LabApp.expose_app_in_browser=True",
         "--LabApp.news_url=",
         "--LabApp.extension_manager=readonly",
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
@@ -116,11 +115,13 @@ def jupyter_lab(home: Path, environment: dict[str, str]) -> Iterator[Lab]:
     command = [sys.executable, "-m", "disentangle_nb", "lab", str(home / "course")]
     if IN_NOTEBOOK:
         subprocess.run([*command, "--copy-only"], env=environment, check=True, capture_output=True)
-        command = [sys.executable, "-m", "notebook", str(home / "course"), "--allow-root", "--expose-app-in-browser"]
+        command = [sys.executable, "-m", "notebook", str(home / "course"), "--allow-root"]
     for plugin, content in SETTINGS.items():
         path = home / "config" / "lab" / "user-settings" / "@jupyterlab" / f"{plugin}.jupyterlab-settings"
         path.parent.mkdir(parents=True)
         path.write_text(content)
+    (home / "config" / "labconfig").mkdir()
+    (home / "config" / "labconfig" / "page_config.json").write_text('{"exposeAppInBrowser": true}')
     folders = {f"JUPYTER_{name}_DIR": str(home / name.lower()) for name in ("CONFIG", "DATA", "RUNTIME")}
     with (home / "log").open("w") as log:
         server = subprocess.Popen([*command, *options], env=environment | folders, stdout=log, stderr=log)
