@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from os import PathLike
 from typing import Any
 
 import numpy as np
@@ -220,6 +221,47 @@ class Observations:
         parts = enumerate(zip(axes, fluxes, errors, times, strict=True))
         epochs = tuple(make_epoch(f"epoch {index}", *part) for index, part in parts)
         return cls(epochs, resolution=resolution, medium=medium)
+
+    def save(self, path: str | PathLike[str], *, overwrite: bool = False) -> None:
+        """Write all the epochs, with their times and notes, to one FITS file that `Observations.load` opens.
+
+        Parameters
+        ----------
+        path : path
+        overwrite : bool
+            Whether a file that exists may be replaced.
+
+        Examples
+        --------
+        >>> dn.simulate(seed=1)[0].save("spectra.fits")
+        >>> dn.Observations.load("spectra.fits")
+        <Observations: 6 simulated epochs, 4000-5999 Å in air, R = 2,000>
+        """
+        from .io.saving import observations
+
+        observations.save(self, path, overwrite=overwrite)
+
+    @staticmethod
+    def load(path: str | PathLike[str]) -> "Observations":
+        """Open what `Observations.save` wrote.
+
+        Parameters
+        ----------
+        path : path
+
+        Returns
+        -------
+        Observations
+            Exactly as they were saved.
+
+        Raises
+        ------
+        InputError
+            If the file is of another kind, or is damaged.
+        """
+        from .io.saving import observations
+
+        return observations.load(path)
 
     @property
     def resolutions(self) -> tuple[float | None, ...]:
