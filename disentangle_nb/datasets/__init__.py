@@ -13,6 +13,7 @@ from ..core.types import InputError
 from ..io.reading import read
 from ..observations import Observations
 from .descriptions import DESCRIPTIONS
+from .downloads import download
 
 __all__ = ["NAMES", "fetch", "load", "load_or_simulate"]
 
@@ -38,6 +39,7 @@ def fetch(name: str) -> list[Path]:
 
     A copy in ``$DISENTANGLE_NB_DATA``, under ``binaries/NAME/original`` or ``sky/NAME``, is used first.
     ``DISENTANGLE_NB_MIRROR`` replaces the download address, and ``DISENTANGLE_NB_CACHE`` the cache folder.
+    A mirror is an http, https or file address that holds ``OWNER/REPOSITORY/COMMIT/PATH``.
 
     Parameters
     ----------
@@ -57,34 +59,16 @@ def fetch(name: str) -> list[Path]:
     import pooch
 
     source = _source(name)
-    address = f"{os.environ.get('DISENTANGLE_NB_MIRROR', ADDRESS)}/{source['repository']}/{source['commit']}"
-    cache = Path(os.environ.get("DISENTANGLE_NB_CACHE") or pooch.os_cache("disentangle-nb"))
-    pooch.get_logger().setLevel("WARNING")
+    mirror = (os.environ.get("DISENTANGLE_NB_MIRROR") or ADDRESS).rstrip("/")
+    cache = Path(os.environ.get("DISENTANGLE_NB_CACHE") or pooch.os_cache("disentangle-nb"), name)
+    cure = (
+        f"For {name}, try again when online, or copy its files from the repository {source['repository']} at commit "
+        f"{source['commit'][:10]} into {cache}."
+    )
     paths = []
     for remote, digest in source["sha256"].items():
-        path = _local_copy(name, Path(remote).name, digest)
-        if path is None:
-            try:
-                path = Path(
-                    pooch.retrieve(
-                        f"{address}/{quote(remote)}",
-                        digest,
-                        Path(remote).name,
-                        cache / name,
-                        downloader=pooch.HTTPDownloader(timeout=15),
-                    )
-                )
-            except ValueError:
-                raise InputError(
-                    f"{address}/{remote} did not have the expected checksum, and was discarded. Try again later."
-                ) from None
-            except OSError as error:
-                raise InputError(
-                    f"{name} could not be downloaded ({type(error).__name__}). Connect to the internet, or copy its "
-                    f"files from the repository {source['repository']} at commit {source['commit'][:10]} into "
-                    f"{cache / name}."
-                ) from None
-        paths.append(path)
+        address, file = f"{mirror}/{source['repository']}/{source['commit']}/{quote(remote)}", Path(remote).name
+        paths.append(_local_copy(name, file, digest) or download(address, digest, cache / file, cure))
     return paths
 
 

@@ -14,6 +14,16 @@ CONTENT = b"a spectrum"
 SOURCE = {"repository": "o/r", "commit": "abc", "sha256": {"a b/one.fits": hashlib.sha256(CONTENT).hexdigest()}}
 
 
+class Mirror(SimpleHTTPRequestHandler):
+    """Serves a folder. While its server is ``cutting``, it promises each whole file and sends only a part."""
+
+    def copyfile(self, source, output):
+        output.write(source.read(4 if getattr(self.server, "cutting", False) else -1))
+
+    def log_message(self, *_):
+        pass
+
+
 @pytest.fixture
 def served(tmp_path, monkeypatch):
     """The one file of a made-up data set, and the server that offers it."""
@@ -21,7 +31,7 @@ def served(tmp_path, monkeypatch):
     file = tmp_path / "o/r/abc/a b/one.fits"
     file.parent.mkdir(parents=True)
     file.write_bytes(CONTENT)
-    with ThreadingHTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=tmp_path)) as server:
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Mirror, directory=tmp_path)) as server:
         threading.Thread(target=server.serve_forever, args=[0.02]).start()
         monkeypatch.setattr(dn.datasets, "files", lambda _: tmp_path)
         monkeypatch.setenv("no_proxy", "127.0.0.1")
@@ -44,6 +54,52 @@ def test_a_wrong_checksum_leaves_nothing_behind(served, tmp_path):
     with pytest.raises(dn.InputError, match="checksum"):
         dn.datasets.fetch("alpha_dra")
     assert not list(tmp_path.glob("cache/*/*"))
+
+
+def test_a_cut_transfer_is_named_leaves_nothing_and_can_be_tried_again(served, tmp_path):
+    served[1].cutting = True
+    with pytest.raises(dn.InputError, match=r"one\.fits could not be downloaded: .* cut short"):
+        dn.datasets.fetch("alpha_dra")
+    assert not list(tmp_path.glob("cache/*/*"))
+    served[1].cutting = False
+    assert dn.datasets.fetch("alpha_dra")[0].read_bytes() == CONTENT
+
+
+def test_a_file_that_the_mirror_lacks_is_no_fault_of_the_network(served):
+    served[0].unlink()
+    with pytest.raises(dn.InputError, match="answered 404"):
+        dn.datasets.fetch("alpha_dra")
+
+
+def test_a_folder_serves_as_a_mirror_and_its_faults_are_told_apart(served, tmp_path, monkeypatch):
+    for mirror, cause in ((tmp_path, "must start with"), ((tmp_path / "elsewhere").as_uri(), "No such file")):
+        monkeypatch.setenv("DISENTANGLE_NB_MIRROR", str(mirror))
+        with pytest.raises(dn.InputError, match=cause):
+            dn.datasets.fetch("alpha_dra")
+    monkeypatch.setenv("DISENTANGLE_NB_MIRROR", f"{tmp_path.as_uri()}/")
+    served[0].write_bytes(b"something else")
+    with pytest.raises(dn.InputError, match="checksum"):
+        dn.datasets.fetch("alpha_dra")
+    served[0].write_bytes(CONTENT)
+    assert [path.read_bytes() for path in dn.datasets.fetch("alpha_dra")] == [CONTENT]
+
+
+def test_the_real_example_comes_through_a_mirror_after_a_cut_and_a_wrong_file(outside_data, request):
+    name = "kic8098300"
+    source, originals, expected = dn.datasets._source(name), dn.datasets.fetch(name), dn.datasets.load(name)
+    (_, server), folder = request.getfixturevalue("served"), request.getfixturevalue("tmp_path")
+    (folder / "files.json").write_text(json.dumps({name: source}))
+    for remote, original in zip(source["sha256"], originals, strict=True):
+        last = folder / source["repository"] / source["commit"] / remote
+        last.parent.mkdir(parents=True, exist_ok=True)
+        last.write_bytes(original.read_bytes())
+    last.write_bytes(b"<html>Please log in to the campus network.</html>")
+    for server.cutting, cause in ((True, "cut short"), (False, "checksum")):
+        with pytest.raises(dn.InputError, match=cause):
+            dn.datasets.load(name)
+    assert len(list(folder.glob("cache/*/*"))) == len(originals) - 1
+    last.write_bytes(originals[-1].read_bytes())
+    assert [epoch.flux.tobytes() for epoch in dn.datasets.load(name)] == [epoch.flux.tobytes() for epoch in expected]
 
 
 def test_offline_it_says_what_to_do_and_a_local_copy_serves(served, tmp_path):
