@@ -1,5 +1,6 @@
 """Progress bars and thread limits."""
 
+import math
 import os
 import time
 from collections.abc import Iterator
@@ -7,11 +8,13 @@ from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
 PATIENCE = 2.0  # seconds for which a fit says nothing
+CONTROL_GROUPS, OWN_GROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")  # where Linux keeps a container's limits
 
 
 @dataclass
@@ -56,8 +59,34 @@ def show_stage(doing: str) -> None:
 
 
 def cores() -> int:
-    """How many cores this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """How many cores this process may use. In a container, such as Binder's, that is its quota and not the host's."""
+    visible = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return max(1, math.floor(min([visible, *map(_cpu_quota, _control_groups())])))
+
+
+def _control_groups() -> Iterator[Path]:
+    """The folders whose limits bind this process: its own groups, and all that hold them."""
+    try:
+        lines = OWN_GROUPS.read_text(errors="replace").splitlines()
+    except OSError:
+        return
+    for line in lines:
+        _, controllers, group = line.split(":", 2)
+        if not controllers or "cpu" in controllers.split(","):  # cgroup v2, or v1
+            own = Path(group.lstrip("/"))
+            yield from (CONTROL_GROUPS / controllers / folder for folder in (own, *own.parents))
+
+
+def _cpu_quota(group: Path) -> float:
+    """In cores. It is infinite where the group sets none."""
+    for names in (["cpu.max"], ["cpu.cfs_quota_us", "cpu.cfs_period_us"]):
+        try:
+            quota, period = map(int, " ".join((group / name).read_text() for name in names).split())
+        except (OSError, ValueError):  # the other version's files, or the word "max"
+            continue
+        if quota > 0:
+            return quota / period
+    return math.inf
 
 
 @cache
