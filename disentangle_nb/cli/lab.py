@@ -3,12 +3,13 @@
 import argparse
 import os
 import sys
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from .. import InputError
+from ..teaching_files import FIRST, check_source, course_folder, installing_from
 
-FIRST = "00_quickstart.ipynb"
 PARTS = ("*.ipynb", "glossary.md", "stills/*.png")
 
 
@@ -27,25 +28,26 @@ def add_to(commands: Any) -> None:
         help="for your copy (default: %(default)s)",
     )
     parser.add_argument("--copy-only", action="store_true", help="do not open JupyterLab")
+    parser.add_argument(
+        "--install-from", default="", metavar="ADDRESS", help="where the copies get the package if it is missing"
+    )
     parser.set_defaults(run=run)
 
 
-def course_folder() -> Path:
-    """The notebooks that came with the package: inside it in a wheel, and beside it in a checkout."""
-    package = Path(__file__).resolve().parents[1]
-    return package / "notebooks" if (package / "notebooks").is_dir() else package.parent / "notebooks"
-
-
-def copy_notebooks(folder: Path) -> list[Path]:
+def copy_notebooks(folder: Path, install_from: str = "") -> list[Path]:
     """Copy whatever of the course ``folder`` lacks. Returns the texts left alone because they differ from ours."""
+    check_source(install_from)
     kept = []
     try:
         (folder / "stills").mkdir(parents=True, exist_ok=True)
         for source in sorted(path for pattern in PARTS for path in course_folder().glob(pattern)):
             target = folder / source.relative_to(course_folder())
+            content = source.read_bytes()
+            if source.suffix == ".ipynb":
+                content = installing_from(content, install_from)
             if not target.exists():
-                target.write_bytes(source.read_bytes())
-            elif target.read_bytes() != source.read_bytes() and source.suffix != ".png":
+                target.write_bytes(content)
+            elif target.read_bytes() != content and source.suffix != ".png":
                 kept.append(target)
     except OSError as error:
         raise InputError(
@@ -56,12 +58,18 @@ def copy_notebooks(folder: Path) -> list[Path]:
 
 def run(options: argparse.Namespace) -> None:
     """Copy the notebooks, and hand over to JupyterLab."""
-    for path in copy_notebooks(options.folder):
+    for path in copy_notebooks(options.folder, options.install_from):
         print(f"Kept your {path}. Delete or rename it to get a fresh copy.", file=sys.stderr)
     print(f"The notebooks are in {options.folder}.", flush=True)
     if options.copy_only:
         return
     from jupyterlab.labapp import main
+
+    if version("ipywidgets").startswith("7.") and not version("jupyterlab").startswith("3."):
+        raise InputError(
+            f"JupyterLab {version('jupyterlab')} cannot show the controls of ipywidgets {version('ipywidgets')}. Run: "
+            "pip install --upgrade ipywidgets"
+        )
 
     settings = [f"--ServerApp.root_dir={options.folder.resolve()}", f"--LabApp.default_url=/lab/tree/{FIRST}"]
     if hasattr(os, "geteuid") and os.geteuid() == 0:
