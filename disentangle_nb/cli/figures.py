@@ -10,7 +10,12 @@ def add_to(commands: Any) -> None:
     parser.add_argument("--out", required=True, metavar="FOLDER", help="for the figures and their numbers")
     parser.add_argument("--quick", action="store_true", help="coarser grids and no jackknife")
     parser.add_argument("--precomputed", action="store_true", help="use the fits that come with the package")
-    parser.add_argument("--format", choices=("html", "svg", "png"), default="html", help="svg and png need Chromium")
+    parser.add_argument(
+        "--format",
+        choices=("html", "pdf", "svg", "png"),
+        default="html",
+        help="the last three add an image of each figure",
+    )
     parser.add_argument(
         "--method",
         choices=("paper", "default", "both"),

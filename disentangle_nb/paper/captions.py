@@ -48,8 +48,8 @@ CAPTIONS = {
         "Everything is recovered well except the two velocities nearest the systemic one.",
     ),
     "06": Caption(
-        "Whether the cells darken along the bottom row (small K), the left column (a faint B) and the right one "
-        "(twins). Then compare the two primaries.",
+        "Whether the cells darken in the left column (a faint B) and the right one (twins), and for the hot primary. "
+        "In the bottom row (small K) look at the symbol q instead: a cell can be light although q is far off.",
         "Large K and unlike stars work, and cool primaries best. Twins fail, a B with 1% of A's light gives only A's "
         "velocities, K below the resolution fails, and hot stars' velocities come out low.",
     ),

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from os import PathLike
 from typing import Any, Literal
 
 import pandas as pd
+from bokeh.models import SaveTool, Toolbar
 
 from ..core.types import InputError
 from ..runtime import one_thread
@@ -16,6 +18,8 @@ from .stored import provenance, recall
 
 Method = Literal["paper", "default"]
 Detail = Literal["full", "quick", "glance"]
+
+PRINT_WIDTH = 9.5  # inches: room for the symbols in a grid's cells, with lettering that can be read on a slide
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -50,6 +54,46 @@ class Figure:
     paper_found: str = ""
     we_find: str = ""
     provenance: str = ""
+
+    def to_matplotlib(self, *, width: float = PRINT_WIDTH, caption: bool = True) -> Any:
+        """Draw all its panels for print, as a figure that you can restyle.
+
+        Parameters
+        ----------
+        width : float
+            In inches. The lettering keeps its size.
+        caption : bool
+            Whether to say below the panels what is drawn, and from which data.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            Its ``axes`` are the panels in reading order, and then their colour bars.
+        """
+        from ..plots import printing  # matplotlib takes a while to import
+
+        words = f"Figure {self.name.lstrip('0')}. {heading(self)}" if caption else ""
+        return printing.to_matplotlib(self.layout, width=width, caption=words)
+
+    def save(self, path: str | PathLike[str], *, overwrite: bool = False) -> None:
+        """Write the whole figure, above its caption. It needs no browser.
+
+        Parameters
+        ----------
+        path : path
+            Its ending chooses the format: .pdf, .svg or .png.
+        overwrite : bool
+            Whether a file that exists may be replaced.
+        """
+        from ..plots import printing
+
+        printing.save_figure(self.to_matplotlib(), path, overwrite=overwrite)
+
+
+def heading(figure: Figure) -> str:
+    """What a figure shows, where its fits came from and what was left out, as plain text."""
+    left_out = f"Left out: {figure.left_out}" if figure.left_out else ""
+    return " ".join(filter(None, (figure.caption, figure.provenance, left_out)))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -136,6 +180,8 @@ class Recipe:
         with one_thread():
             found = recall(cells) if precomputed else outcomes(cells)
             parts = self.draw(chosen, cells, found)
+        for toolbar in parts["layout"].select({"type": Toolbar}):  # its icon would save one panel, with no caption
+            toolbar.tools = [tool for tool in toolbar.tools if not isinstance(tool, SaveTool)]
         parts["caption"] = f"{self.title} {parts['caption']} Method: {method}."
         return Figure(
             name=self.name,

@@ -7,7 +7,7 @@ from jupyter_browser import IDLE, LAPTOP, settle, wait_for_explorers
 from notebook_page import HANDLE
 
 NUMBERS = {path.name[:2] for path in (Path(__file__).parents[2] / "notebooks").glob("*.ipynb")}
-TRIED_ELSEWHERE = {"00", "01", "02", "03", "06", "11"}  # each by a test of its own, so that none is run twice
+TRIED_ELSEWHERE = {"00", "01", "02", "03", "06", "10", "11"}  # each by a test of its own, so that none is run twice
 KERNEL = "jupyterapp.shell.currentWidget.sessionContext.session.kernel"
 BUSY = "import contextlib, time\nwith contextlib.suppress(KeyboardInterrupt): print(flush=True); time.sleep(900)"
 OCCUPY = f"""(code) => new Promise((begun) => {{
@@ -90,9 +90,18 @@ def test_quickstart_solves_live_and_survives_a_reload(run_notebook, page, proble
 
 
 @pytest.mark.parametrize("number", sorted(NUMBERS - TRIED_ELSEWHERE))
-def test_each_notebook_runs_and_each_explorer_answers(run_notebook, page, number):
+def test_each_notebook_runs_and_each_explorer_answers(run_notebook, number):
     run_notebook(number).try_every_explorer()
-    assert number != "10" or page.locator(".bk-Figure").count() >= 20
+
+
+def test_each_of_the_papers_figures_can_be_downloaded_whole(run_notebook, page):
+    run_notebook("10").try_every_explorer()
+    assert page.locator(".dn-downloads").count() == 20
+    with page.expect_download() as download:
+        page.get_by_title("Download figure_03.svg").click()
+    image = Path(download.value.path()).read_text(encoding="utf-8")
+    assert download.value.suggested_filename == "figure_03.svg"
+    assert all(words in image for words in ("Flux (norm.)", "Star B", "Residual", "Wavelength", "Simulated"))
 
 
 def test_a_slider_solves_while_it_is_held_and_an_answer_stays_put(run_notebook, page):

@@ -1,7 +1,5 @@
 """From an upload to the downloads, and the pages that open without Jupyter."""
 
-import xml.etree.ElementTree
-
 import pytest
 from helpers import AWKWARD, write_epochs
 
@@ -41,15 +39,8 @@ def test_upload_choose_fit_and_download(run_notebook, page, binary, tmp_path):
     assert not page.locator("img").count()
 
 
-@pytest.mark.parametrize("kind", ["svg", "png"])
-def test_figures_open_offline_and_export_as_images(page, tmp_path, kind):
-    assert main(["figures", "--out", str(tmp_path), "--only", "4", "--format", kind]) == 0
-    content = (tmp_path / f"figure_04.{kind}").read_bytes()
-    if kind == "svg":
-        assert "γ = 500" in "".join(xml.etree.ElementTree.fromstring(content).itertext())
-    else:
-        assert content.startswith(b"\x89PNG")
-        assert len(content) > 30_000  # a blank one is a few kB
+def test_figures_open_offline(page, tmp_path):
+    assert main(["figures", "--out", str(tmp_path), "--only", "4"]) == 0
     page.goto((tmp_path / "index.html").as_uri())
     page.get_by_role("link", name="Figure 4").click()
     page.wait_for_function("() => window.Bokeh?.index.roots[0]?.is_idle")

@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from bokeh.models import Plot
 from helpers import write_echelle
 
 import disentangle_nb as dn
@@ -25,6 +26,9 @@ def test_all_twenty_are_drawn_in_full_from_stored_fits_and_say_so(monkeypatch):
     for name, recipe in paper.FIGURES.items():
         check(figure := recipe(precomputed=True))
         assert not figure.left_out
+        printed = [axes for axes in figure.to_matplotlib().axes if axes.get_label() != "<colorbar>"]
+        assert len(printed) == len(list(figure.layout.select({"type": Plot}))), name
+        assert all(axes.has_data() or axes.texts for axes in printed), name
         assert ("computed beforehand, by disentangle-nb 0." in figure.provenance) == (name > "04"), name
         if name in ("06", "07", "B1", "B2"):
             assert figure.data.query("parameter == 'mass_ratio'")["error"].notna().sum() == 50
@@ -66,6 +70,18 @@ def test_the_command_writes_pages_and_numbers_and_resumes(tmp_path, monkeypatch)
     monkeypatch.setattr(runner, "run", lambda cell: pytest.fail(f"{cell} was fitted again"))
     assert main([*words, "--workers=1"]) == 0
     pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "figure_12.csv"), first)
+
+
+@pytest.mark.parametrize(("kind", "start"), [("pdf", b"%PDF"), ("svg", b"<?xml"), ("png", b"\x89PNG")])
+def test_images_are_whole_and_need_no_browser(tmp_path, monkeypatch, kind, start):
+    monkeypatch.setenv("PATH", "")
+    assert main(["figures", "--out", str(tmp_path), "--only", "9", "--precomputed", "--format", kind]) == 0
+    image = (tmp_path / f"figure_09.{kind}").read_bytes()
+    assert image.startswith(start)
+    assert f'href="figure_09.{kind}"' in (tmp_path / "figure_09.html").read_text(encoding="utf-8")
+    if kind == "svg":
+        labels = ("recovered velocity", "Mass ratio q", "Systemic (km/s)", "Light ratio α", "Figure 9.", "Simulated")
+        assert all(label in image.decode() for label in labels)
 
 
 def test_real_spectra_take_the_place_of_a_stand_in(tmp_path):

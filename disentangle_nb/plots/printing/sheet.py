@@ -15,6 +15,7 @@ PAGE_WIDTH = 7.1  # inches: both columns of MNRAS, A&A or the AAS journals, near
 NARROWEST = 2.5  # inches, below which the labels leave no room for the axes
 CAPTION_SIZE = 8.5  # points
 CAPTION_LINE = 1.3 * CAPTION_SIZE / POINT  # screen pixels
+PAD = 0.055  # inches, around each panel
 MARGIN = 6  # screen pixels, around the caption
 
 
@@ -72,13 +73,16 @@ def to_matplotlib(layout: Any, *, width: float | None = None, caption: str = "")
     down = arranged.height + below
 
     figure = Figure(figsize=(across / PIXELS_PER_INCH, down / PIXELS_PER_INCH), facecolor="white")
-    figure.set_layout_engine("constrained", hspace=0, wspace=0, rect=(0, below / down, 1, 1 - below / down))
+    figure.set_layout_engine(
+        "constrained", hspace=0, wspace=0, w_pad=PAD, h_pad=PAD, rect=(0, below / down, 1, 1 - below / down)
+    )
     placed = _place(figure, arranged, figure.add_gridspec()[0])
     _share_ranges(placed)
     for panel, axes in placed:
         panel.draw(axes)
     for panel, axes in placed:
         panel.set_ends(axes)
+    figure.align_ylabels([axes for _, axes in placed])
     if lines:
         figure.text(MARGIN / across, MARGIN / down, "\n".join(lines), fontsize=CAPTION_SIZE, va="bottom", **LITERAL)
     return figure

@@ -1,10 +1,12 @@
 """The paper's figures in a notebook, and its grids to tap."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import ipywidgets
 
+from ...io.saving.exports import to_csv
 from ...paper import Figure
 from ...paper.experiments import Cell, Outcome, data_of, run
 from ...paper.export import describe
@@ -27,12 +29,14 @@ from ...plots.spectra import first_view
 from ..base.bridge import BokehView
 from ..base.controls import choice, slider, steps
 from ..base.direct import Formulas
+from ..base.downloads import Downloads
 from ..base.explorer import Explorer
 from ..base.guide import Step
 from .subject import call
 
 METHODS = {"paper": "The paper's method", "default": "The default method"}
 RATIOS = {"logarithmic": LOG_RATIOS, "linear": LINEAR_RATIOS}
+IMAGES = ("pdf", "svg", "png")
 FIT_CELL, FIT_GRID = "Fit this cell", "Compute this grid"
 GRID_HEIGHT, SPECTRUM_HEIGHT = 315, 165  # pixels
 WORST_SHADE = 0.4  # the FOM drawn in black; a scale from 0 would leave most cells nearly white
@@ -94,7 +98,7 @@ STEPS = [
 
 
 def show(figure: Figure) -> Any:
-    """One of `disentangle_nb.paper`'s figures with its caption, for a notebook.
+    """One of `disentangle_nb.paper`'s figures with its caption and buttons that download it, for a notebook.
 
     Parameters
     ----------
@@ -105,9 +109,16 @@ def show(figure: Figure) -> Any:
     widget
         End a cell with it to see it.
     """
-    return ipywidgets.VBox(
-        [BokehView(figure.layout), ipywidgets.HTML(f'<div style="line-height:1.4">{describe(figure)}</div>')]
-    )
+    files: dict[str, Any] = {f"figure_{figure.name}.{kind}": partial(_image, figure, kind) for kind in IMAGES}
+    files[f"figure_{figure.name}.csv"] = partial(to_csv, figure.data.assign(simulated=figure.simulated))
+    caption = ipywidgets.HTML(f'<div style="line-height:1.4">{describe(figure)}</div>')
+    return ipywidgets.VBox([BokehView(figure.layout), caption, Downloads("Download the whole figure:", files)])
+
+
+def _image(figure: Figure, kind: str) -> bytes:
+    from ...plots.printing import render  # matplotlib takes a while to import
+
+    return render(figure.to_matplotlib(), kind)
 
 
 class GridExplorer(Explorer):
