@@ -10,6 +10,7 @@ from .records.estimates import Estimate
 from .result import Result, load
 from .stars import Star, simulate
 from .surveys import load_catalogue, survey
+from .velocity_fit import fit_orbit
 
 __version__ = "0.1.0"
 __all__ = [
@@ -20,6 +21,7 @@ __all__ = [
     "Star",
     "datasets",
     "disentangle",
+    "fit_orbit",
     "load",
     "load_catalogue",
     "read",

@@ -10,6 +10,8 @@ import numpy as np
 from .core.doppler import MAX_VELOCITY
 from .core.types import Array, InputError
 from .observations import as_array, as_range, check_resolution
+from .orbits.elements import Elements, checked_elements
+from .orbits.tables import read_velocities
 from .records.prepared import Prepared
 from .stars import TemplateGrid
 from .stars.library import Library
@@ -47,8 +49,10 @@ class Options:
         As in `disentangle`: how to fit.
     companion_teff, companion_vsini, jackknife, false_alarm_trials
         Likewise: how to set limits and errors.
-    velocities, mass_ratio, systemic_velocity, light_ratio, orbit, period, third, variable_light
-        Likewise: what is known, and what else the system holds.
+    velocities, mass_ratio, systemic_velocity, light_ratio, orbit, period, elements, other_velocities
+        Likewise: what is known.
+    third, variable_light
+        Likewise: what else the system holds.
 
     Raises
     ------
@@ -79,6 +83,8 @@ class Options:
     light_ratio: float | None = None
     orbit: bool = False
     period: float | None = None
+    elements: Any = None
+    other_velocities: Any = None
     third: Any = None
     variable_light: Any = False
     rivals: bool = True
@@ -98,13 +104,16 @@ class Options:
             "jackknife": self.method == "paper" if self.jackknife is None else _switch("jackknife", self.jackknife),
             "false_alarm_trials": _count("false_alarm_trials", self.false_alarm_trials),
             "velocities": None if self.velocities is None else as_array(self.velocities, "km/s", "velocities"),
-            "orbit": _switch("orbit", self.orbit) or self.period is not None,
+            "elements": checked_elements(self.elements),
+            "other_velocities": _other_velocities(self.other_velocities),
             "third": _third(self.third),
             "variable_light": _variable_light(self.variable_light),
             "same_metallicity": _switch("same_metallicity", self.same_metallicity),
             "rivals": _switch("rivals", self.rivals),
             "progress": _switch("progress", self.progress),
         }
+        implied = any(checked[name] is not None for name in ("period", "elements", "other_velocities"))
+        checked["orbit"] = _switch("orbit", self.orbit) or implied
         for name, value in checked.items():
             object.__setattr__(self, name, value)
 
@@ -119,6 +128,11 @@ class Options:
                 "An orbit is fitted to the spectra, so it cannot be combined with known velocities. "
                 "Give one or the other."
             )
+        elements = self.elements or {}
+        if self.period and "period" in elements:
+            raise InputError("The period is given twice. Keep the one in elements, which is held or has its own error.")
+        if self.mass_ratio and "k_a" in elements and "k_b" in elements:
+            raise InputError("The elements k_a and k_b fix the mass ratio already. Leave out one of the three.")
 
     @property
     def extras(self) -> list[str]:
@@ -142,6 +156,24 @@ class Options:
         """The user's own templates, if any."""
         return None if isinstance(self.templates, bool) else self.templates
 
+    def known_orbit(self, times: Array) -> Elements:
+        """All that these options say of the orbit.
+
+        Parameters
+        ----------
+        times : array of shape (epochs,)
+            Of the data, in days.
+
+        Returns
+        -------
+        object
+            For the default method's own use.
+        """
+        known = Elements(
+            given=self.elements or {}, mass_ratio=self.mass_ratio, systemic_velocity=self.systemic_velocity
+        )
+        return known.with_rough_period(self.period, times) if self.period else known
+
     def for_epochs_of(self, prepared: Prepared) -> "Options":
         """These options with each per-epoch list cut to the epochs used. `search` calls it.
 
@@ -162,6 +194,10 @@ class Options:
         """
         if self.orbit:
             _check_times(prepared)
+            times = np.array(prepared.times, dtype=float)[prepared.used]
+            self.known_orbit(times).check_times(times)
+            if self.other_velocities:
+                self.other_velocities.check_times(times, "the spectra")
         lists: dict[str, Any] = {}
         if self.velocities is not None:
             lists["velocities"] = _per_epoch(prepared, "velocities", self.velocities, MAX_VELOCITY, rows=2)
@@ -259,6 +295,13 @@ def _templates(value: Any) -> bool | Library:
             f"not {value!r}."
         )
     return TemplateGrid.read(value)
+
+
+def _other_velocities(value: Any) -> Any:
+    try:
+        return None if value is None else read_velocities(value, "the other table")
+    except InputError as error:
+        raise InputError(f"other_velocities: {error}") from None
 
 
 def _third(value: Any) -> str | Array | None:

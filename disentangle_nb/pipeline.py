@@ -15,9 +15,9 @@ The paper's are:
     anchored = anchor(prepared, fitted)
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from os import PathLike
-from typing import Literal
+from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
@@ -84,6 +84,8 @@ def disentangle(
     light_ratio: float | None = None,
     orbit: bool = False,
     period: float | None = None,
+    elements: Mapping[str, Any] | None = None,
+    other_velocities: Any = None,
     third: Literal["static", "telluric"] | ArrayLike | None = None,
     variable_light: bool | ArrayLike = False,
     rivals: bool = True,
@@ -131,7 +133,14 @@ def disentangle(
     orbit : bool
         Fit a Keplerian orbit, which needs a time for every epoch.
     period : float, optional
-        The orbit's period in days, which is otherwise searched for. It implies ``orbit=True``.
+        The orbit's period in days, which is otherwise searched for. The fit may refine it by up to 0.3%.
+        Like the next two, it implies ``orbit=True``.
+    elements : dict, optional
+        What is known of the orbit: any of "period", "t0" (periastron) or "conjunction" (star A behind) in days,
+        "eccentricity", "omega" (A's) and "inclination" in degrees, and "k_a" and "k_b" in km/s. A number is held, and
+        a pair (value, error) is a Gaussian prior. A warning says if the data refuse them.
+    other_velocities : path, table or dict of columns, optional
+        Velocities of either star from elsewhere, as `fit_orbit` takes them. Each source gets a zero point.
     third : {"static", "telluric"} or array of shape (epochs,), optional
         Add a spectrum c that stands still, stays with the Earth, or has these velocities in km/s.
     variable_light : bool or array of shape (epochs,)

@@ -38,9 +38,16 @@ class Result(Record):
     false_alarm_probability : float or None
         With ``false_alarm_trials``, how often noise alone gave as strong a second star.
     orbit : Orbit or None
-        With ``orbit=True`` or a ``period``.
+        With ``orbit=True``, a ``period``, ``elements`` or ``other_velocities``.
     epochs : DataFrame
-        A row per epoch given, with both stars' velocities and their errors.
+        A row per epoch given, with the model's velocities of both stars and their errors. They are tied by the mass
+        ratio, and to any orbit.
+    measured_velocities : DataFrame
+        A row per epoch given, with each star's velocity as measured at that epoch, tied to nothing.
+    light_ratios : DataFrame
+        The light ratio in bands across the window, with one set of labels for each star.
+    k_b_profile : DataFrame
+        For an SB1 with an orbit, the change in cost that the best companion would give at each K_B.
     spectra : DataFrame
         A row per pixel, with each star's spectrum at rest and its error.
     stars : DataFrame
@@ -111,15 +118,16 @@ class Result(Record):
         results.save(self, path, overwrite=overwrite)
 
     def save_table(self, name: str, path: str | PathLike[str], *, overwrite: bool = False) -> None:
-        """Write one of the tables as ECSV, with units, or as CSV.
+        """Write one of the tables as ECSV with units, as CSV, or as a LaTeX ``tabular``.
 
         Parameters
         ----------
         name : str
-            "epochs", "spectra", "stars", "templates", "mass_ratio_profile", "light_ratio_limits", "pieces" or
-            "emission".
+            "epochs", "spectra", "stars", "templates", "mass_ratio_profile", "light_ratio_limits", "pieces",
+            "emission", "measured_velocities" (or "velocities"), "light_ratios" or "k_b_profile"; "summary" or
+            "orbit", which have a row for each quantity; or the orbit's "samples" or "observed".
         path : str or path
-            Its ending, .ecsv or .csv, chooses the format.
+            Its ending, .ecsv, .csv or .tex, chooses the format.
         overwrite : bool
             Replace the file if it exists.
 
@@ -129,6 +137,56 @@ class Result(Record):
             For another name or ending, or if the file exists already or cannot be written.
         """
         exports.save_table(self, name, path, overwrite=overwrite)
+
+    def figure(self, name: str, *, width: float | None = None) -> Any:
+        """One of the report's figures as matplotlib draws it, to restyle before saving.
+
+        Parameters
+        ----------
+        name : str
+            "orbit", "spectra", "velocities", "samples", "epoch", "trails", "normalised_spectra", "kiel_diagram",
+            "light_ratios", "mass_ratio_profile", "light_ratio_limits" or "k_b_profile".
+        width : float, optional
+            In inches. By default it fills a page; 3.3 suits one column.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            Its ``axes`` are the panels, in reading order.
+
+        Raises
+        ------
+        InputError
+            For another name, or if the result lacks what the figure shows.
+        """
+        from .plots.figures import result_figure
+        from .plots.printing import to_matplotlib
+
+        return to_matplotlib(result_figure(self, name), width=width)
+
+    def save_figure(
+        self, name: str, path: str | PathLike[str], *, width: float | None = None, overwrite: bool = False
+    ) -> None:
+        """Write one of the report's figures for print. It needs no browser.
+
+        Parameters
+        ----------
+        name : str
+        path : str or path
+            Its ending, .pdf, .svg or .png, chooses the format.
+        width : float, optional
+            As for `figure`.
+        overwrite : bool
+            Replace the file if it exists.
+
+        Raises
+        ------
+        InputError
+            As `figure` does; for another ending; or if the file exists already or cannot be written.
+        """
+        from .plots.printing import save_figure
+
+        save_figure(self.figure(name, width=width), path, overwrite=overwrite)
 
     def save_report(self, path: str | PathLike[str], *, overwrite: bool = False) -> None:
         """Write the summary and the plots as one HTML page that needs no network.

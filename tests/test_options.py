@@ -61,6 +61,8 @@ EVERY_OPTION = {
     "light_ratio": 0.3,
     "orbit": True,
     "period": 12.4,
+    "elements": {"period": (12.4, 0.01), "t0": 0, "inclination": 80},
+    "other_velocities": {"time": [1, 4, 8], "rv": 7 + 200 * np.cos(2 * np.pi * np.array([1, 4, 8]) / 12.4), "error": 1},
     "third": np.linspace(-10, 10, PHASES.size),
     "variable_light": np.full(PHASES.size, 0.23),
     "rivals": False,

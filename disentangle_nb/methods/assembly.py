@@ -101,6 +101,10 @@ def _settings(prepared: Prepared, found: Findings, options: Options, solve: Line
         extras["same_metallicity"] = True
     if options.period:
         extras["period"] = options.period
+    if options.elements:
+        extras["elements"] = options.elements
+    if options.other_velocities:
+        extras["other_velocities"] = options.other_velocities.source_names
     return plain(
         {
             "method": options.method,

@@ -1,5 +1,6 @@
 """A result as plots, and as one HTML page."""
 
+from functools import partial
 from os import PathLike
 from typing import Any
 
@@ -8,7 +9,8 @@ import numpy as np
 from ..io.saving.writing import write_whole
 from ..records import summary
 from ..records.record import Record
-from .chart import MODEL, STAR_A, STAR_B, STAR_C, VELOCITY, Chart, beside, cells, snug, stack
+from . import velocities
+from .chart import MODEL, STAR_A, STAR_B, STAR_C, WAVELENGTH, Chart, beside, cells, snug, stack
 from .measured import measured_stars
 from .page import page
 from .spectra import FourPanels, StarPanels, simulated_label
@@ -51,40 +53,89 @@ class ResultSpectra(StarPanels):
         self.top.retitle(simulated_label(result.prepared, title))
 
 
-def _velocities(result: Record) -> Chart:
-    epochs, orbit = result.epochs, result.orbit
-    x, label = epochs.index.to_numpy(dtype=float), "Epoch"
-    if epochs["time"].notna().all():
-        first = epochs["time"].min()
-        x, label = epochs["time"].to_numpy() - first, f"Days after {first:.3f}"
-    if orbit and orbit.period.value and orbit.t0.value is not None:
-        x, label = ((epochs["time"].to_numpy() - orbit.t0.value) / orbit.period.value) % 1, "Phase from periastron"
-    chart = Chart(label, VELOCITY, height=280, title=simulated_label(result.prepared, "Velocities"))
-    for star, (name, colour) in enumerate((("v_a", STAR_A), ("v_b", STAR_B))):
-        velocity, error = epochs[name].to_numpy(), epochs[f"{name}_err"].to_numpy()
-        chart.points(name, colour, f"star {name[-1].upper()}").bars(f"{name} errors", colour)
-        chart.show(**{name: (x, velocity), f"{name} errors": (x, velocity - error, velocity + error)})
-        if orbit and orbit.period.value and orbit.t0.value is not None:
-            phases = np.linspace(0, 1, 300)
-            chart.line(f"{name} orbit", colour).show(
-                **{f"{name} orbit": (phases, orbit.velocities(orbit.t0.value + phases * orbit.period.value)[star])}
-            )
-    return chart
+def spectra_panels(result: Record) -> ResultSpectra:
+    """The disentangled spectra."""
+    spectra = ResultSpectra(150, len(result.solve.shares))
+    spectra.show_result(result)
+    return spectra
 
 
-def _evidence(result: Record) -> list[Chart]:
-    """The profile in q where there is a companion, or the limits on one where there is none."""
-    if len(profile := result.mass_ratio_profile) > 1:
-        chart = (
-            Chart("Mass ratio q", "Δχ²", height=280, title="Profile of the likelihood")
-            .line("line", MODEL)
-            .points("points", MODEL)
-        )
-        chart.show(line=tuple(profile.to_numpy().T), points=tuple(profile.to_numpy().T))
-        return [chart.rule("one sigma", at=1, vertical=False)]
+def epoch_panels(result: Record) -> tuple[Chart, Chart]:
+    """One epoch with its model, and what that leaves."""
+    solve, prepared, epoch = result.solve, result.prepared, FourPanels()
+    solution = solve.problem(prepared).solve(solve.smoothing, ridge=solve.ridge)
+    epoch.show(prepared, solution, int(np.abs(solve.v_a - solve.v_b).argmax()), solve.shares)
+    epoch.top.retitle(simulated_label(prepared, "The epoch at which the stars are furthest apart"))
+    epoch.frame(prepared)
+    return epoch.top, epoch.residual
+
+
+def velocity_chart(result: Record) -> Chart:
+    """The velocities against time. The paper's method, and an earlier release, have only the model's."""
+    measured = result.measured_velocities
+    table, title = (measured, "Measured velocities") if len(measured) else (result.epochs, "The model's velocities")
+    return velocities.against_time(velocities.as_rows(table), simulated_label(result.prepared, title))
+
+
+def orbit_panels(result: Record) -> Any | None:
+    """The measured velocities on the orbit, if there is one."""
+    if not result.orbit:
+        return None
+    if result.measured_velocities.empty and result.orbit.is_settled:
+        title = simulated_label(result.prepared, "The orbit. Fit again to measure each epoch's velocities.")
+        return velocities.on_orbit(result.orbit, result.orbit.observed, title)
+    rows = velocities.as_rows(result.measured_velocities, result.orbit)
+    return velocities.orbit_or_aliases(result.orbit, rows, partial(simulated_label, result.prepared))
+
+
+def sample_chart(result: Record) -> Chart | None:
+    """The orbit's samples, if there are any."""
+    if not result.orbit or result.orbit.samples.empty:
+        return None
+    return velocities.allowed_orbits(result.orbit, simulated_label(result.prepared, "Orbits that the data allow"))
+
+
+def profile_chart(result: Record) -> Chart | None:
+    """The profile in q, where there is a companion."""
+    if len(profile := result.mass_ratio_profile) < 2:
+        return None
+    chart = Chart(
+        "Mass ratio q", "Δχ²", height=280, title=simulated_label(result.prepared, "Profile of the likelihood")
+    )
+    chart.line("line", MODEL).points("points", MODEL)
+    chart.show(line=tuple(profile.to_numpy().T), points=tuple(profile.to_numpy().T))
+    return chart.rule("one sigma", at=1, vertical=False)
+
+
+def limits_chart(result: Record) -> Chart | None:
+    """The limits on a companion, where none is seen."""
     if result.light_ratio_limits.empty:
-        return []
-    return [limit_map(result, height=280, title="95% upper limit on the light ratio")]
+        return None
+    return limit_map(result, height=280, title="95% upper limit on the light ratio")
+
+
+def k_b_chart(result: Record) -> Chart | None:
+    """What a companion on an SB1's orbit would gain."""
+    if (profile := result.k_b_profile).empty:
+        return None
+    title = simulated_label(result.prepared, "The best companion at each K_B. Noise alone dips to about −10.")
+    chart = Chart("K_B (km/s)", "Δχ² against one star", height=280, title=title).line("line", STAR_B)
+    chart.show(line=(profile["k_b"], profile["delta_chi2"]))
+    return chart.rule("given", at=result.orbit.k_b.value if result.orbit else None).hold(
+        profile["delta_chi2"], [-20, 0]
+    )
+
+
+def light_ratio_chart(result: Record) -> Chart | None:
+    """The light ratio against wavelength, where it was measured."""
+    if (table := result.light_ratios.dropna()).empty:
+        return None
+    title = simulated_label(result.prepared, "Light ratio, with one set of labels")
+    chart = Chart(WAVELENGTH, "F_B / F_A", height=280, title=title).bars("errors", STAR_B).points("ratios", STAR_B)
+    wavelength, ratio, low, high = table.to_numpy().T
+    chart.show(ratios=(wavelength, ratio), errors=(wavelength, low, high))
+    chart.frame(x=result.settings["window"])
+    return chart.hold(high, [0], margin=0.05)
 
 
 def limit_map(result: Record, *, height: int, title: str) -> Chart:
@@ -128,16 +179,15 @@ def report(result: Record) -> bytes:
     bytes
         The HTML, in UTF-8.
     """
-    solve, prepared = result.solve, result.prepared
-    spectra, epoch = ResultSpectra(150, len(solve.shares)), FourPanels()
-    spectra.show_result(result)
-    solution = solve.problem(prepared).solve(solve.smoothing, ridge=solve.ridge)
-    epoch.show(prepared, solution, int(np.abs(solve.v_a - solve.v_b).argmax()), solve.shares)
-    epoch.top.retitle(simulated_label(prepared, "The epoch at which the stars are furthest apart"))
-    epoch.frame(prepared)
-    measured = beside(_velocities(result), *_evidence(result))
+    prepared, epoch = result.prepared, epoch_panels(result)
+    evidence = (profile_chart(result), light_ratio_chart(result), limits_chart(result), k_b_chart(result))
     plots: Any = stack(
-        *spectra.charts, measured, epoch.top, epoch.residual, *result_trails(result, epoch.top), *measured_stars(result)
+        *spectra_panels(result).charts,
+        orbit_panels(result) or velocity_chart(result),
+        *([beside(*filter(None, evidence))] if any(evidence) else []),
+        *epoch,
+        *result_trails(result, epoch[0]),
+        *measured_stars(result),
     )
     return page(
         f"Disentangling of {prepared.sources[0]} and {len(prepared.sources) - 1} more",

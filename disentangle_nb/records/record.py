@@ -1,7 +1,7 @@
 """What a fit found."""
 
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, field, fields, is_dataclass
+from dataclasses import dataclass, field, fields, is_dataclass
 from itertools import product
 from typing import Any, Literal, TypeVar, cast
 
@@ -19,6 +19,9 @@ from .uncertainty import SpectrumErrors
 Verdict = Literal["SB2", "SB1", "constant", "undetermined"]
 PIECE_COLUMNS = ["low", "high", "light_ratio", "light_ratio_low", "light_ratio_high"]
 EMISSION_COLUMNS = ["wavelength", "line", "low", "high", "height", "moves", "slope", "slope_err"]
+VELOCITY_COLUMNS = ["time", "v_a", "v_a_err", "v_b", "v_b_err"]
+LIGHT_RATIO_COLUMNS = ["wavelength", "light_ratio", "light_ratio_low", "light_ratio_high"]
+K_B_COLUMNS = ["k_b", "delta_chi2", "light_ratio", "teff"]
 LABELS = ("teff", "logg", "metallicity", "vsini")
 NORMALISED_COLUMNS = [f"{star}_{name}" for star in "ab" for name in ("normalised", "normalised_err", "model")]
 T = TypeVar("T")
@@ -102,6 +105,11 @@ class Record:
     pieces: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=PIECE_COLUMNS, dtype=float))
     emission: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=EMISSION_COLUMNS, dtype=float))
     templates: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=["star", *LABELS]))
+    measured_velocities: pd.DataFrame = field(
+        default_factory=lambda: pd.DataFrame(columns=VELOCITY_COLUMNS, dtype=float)
+    )
+    light_ratios: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=LIGHT_RATIO_COLUMNS, dtype=float))
+    k_b_profile: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=K_B_COLUMNS, dtype=float))
     radius_ratio: Estimate = field(default_factory=Estimate)
     spectrum_errors: SpectrumErrors | None = field(default=None, repr=False)
     flags: tuple[str, ...] = ()
@@ -205,7 +213,9 @@ class Record:
         return dict(zip(names, draws.swapaxes(0, 1), strict=True))
 
     def to_dict(self) -> dict[str, Any]:
-        """Everything but the spectra and curves, as ``disentangle-nb fit --json`` prints it.
+        """Everything but the spectra, the profile in q, the grid of limits and an orbit's samples.
+
+        It is what ``disentangle-nb fit --json`` prints.
 
         Returns
         -------
@@ -224,7 +234,10 @@ class Record:
                 "light_ratio_limit_covers": self.light_ratio_limit_covers,
                 "false_alarm_probability": self.false_alarm_probability,
                 "epochs": self.epochs.to_dict("records"),
-                "orbit": self.orbit and asdict(self.orbit),
+                "measured_velocities": self.measured_velocities.to_dict("records"),
+                "orbit": self.orbit and self.orbit.to_dict(),
+                "k_b_profile": self.k_b_profile.to_dict("records"),
+                "light_ratios": self.light_ratios.to_dict("records"),
                 "pieces": self.pieces.to_dict("records"),
                 "emission": self.emission.to_dict("records"),
                 "emission_only": self.prepared.emission_only,

@@ -4,6 +4,7 @@ import math
 import textwrap
 from collections.abc import Iterable, Sequence
 from html import escape
+from itertools import zip_longest
 from typing import Any
 
 MEANINGS = {
@@ -15,6 +16,7 @@ MEANINGS = {
 ORBIT = {
     "period": ("Period", "d"),
     "t0": ("Time of periastron", "d"),
+    "conjunction": ("Time of conjunction (A behind)", "d"),
     "eccentricity": ("Eccentricity", ""),
     "omega": ("Argument of periastron", "degrees"),
     "k_a": ("K_A", "km/s"),
@@ -23,6 +25,10 @@ ORBIT = {
     "mass_b_sin3i": ("M_B sin³i", "M☉"),
     "a_sin_i": ("a sin i", "R☉"),
     "mass_function": ("Mass function of A", "M☉"),
+    "inclination": ("Inclination", "degrees"),
+    "mass_a": ("M_A", "M☉"),
+    "mass_b": ("M_B", "M☉"),
+    "semi_major_axis": ("Semi-major axis", "R☉"),
 }
 LABELS = {
     "teff": ("Teff", 0, " K"),
@@ -33,20 +39,29 @@ LABELS = {
 WIDTH = 100
 
 
-def _decimals(error: float) -> int:
+def decimals(error: float) -> int:
     """Enough to show two digits of an error."""
-    return min(max(1 - math.floor(math.log10(error)), 0), 6) if error > 0 else 3
+    return min(max(1 - math.floor(math.log10(error)), 0), 10) if error > 0 else 3
+
+
+def exact_text(value: float) -> str:
+    """A value that has no error: as it was typed or, if it was computed, to six figures or a time's five decimals."""
+    typed = f"{value:.13g}"
+    return typed if float(typed) == value else f"{value:.5f}" if abs(value) >= 1e4 else f"{value:.6g}"
 
 
 def estimate_text(value: float | None, low: float | None, high: float | None) -> str:
     """A value with its interval, such as "0.860 +0.012 −0.010"."""
+    if value is None and low is not None and high is not None:
+        return f"{low:.3g} to {high:.3g}"
     if value is None:
         return "unknown" if low is None else f"above {low:.2g}"
     if low is None or high is None:
-        return f"{value:.3g}" if low is None else f"{value:.3g} (above {low:.2g})"
+        rough = f"{value:.3g}" if abs(value) < 1000 else exact_text(value)
+        return rough if low is None else f"{rough} (above {low:.2g})"
     if low == high:
-        return f"{value:.6g} (given)"
-    digits = _decimals(max(high - value, value - low))
+        return f"{exact_text(value)} (given)"
+    digits = decimals(max(high - value, value - low))
     return f"{value:.{digits}f} +{high - value:.{digits}f} −{value - low:.{digits}f}"
 
 
@@ -58,7 +73,7 @@ def printable(text: object) -> str:
 def _measured(value: float | None, error: float | None) -> str:
     if value is None:
         return "–"
-    return f"{value:.2f}" if not error else f"{value:.{_decimals(error)}f} ± {error:.{_decimals(error)}f}"
+    return f"{value:.2f}" if not error else f"{value:.{decimals(error)}f} ± {error:.{decimals(error)}f}"
 
 
 def _headline(fit: dict[str, Any]) -> str:
@@ -75,6 +90,19 @@ def _labels(star: dict[str, Any]) -> str:
             error = "" if high is None else f" ± {max((high - low) / 2, 10**-digits):,.{digits}f}"
             parts.append(f"{words} {value:z,.{digits}f}{error}{unit}")
     return ", ".join(parts)
+
+
+def _orbit_facts(orbit: dict[str, Any]) -> list[tuple[str, str]]:
+    """What is known of an orbit. A circle has no periastron, and where there are aliases only ranges are known."""
+    circular, across = orbit["eccentricity"]["high"] == 0, " over all aliases"
+    rows = [
+        (label, f"{estimate_text(**orbit[name])} {unit}".strip() + (across if orbit[name]["value"] is None else ""))
+        for name, (label, unit) in ORBIT.items()
+        if any(end is not None for end in orbit[name].values()) and not (circular and name in ("t0", "omega"))
+    ]
+    return rows + [
+        (f"Zero point of {name}", f"{estimate_text(**each)} km/s") for name, each in orbit["zero_points"].items()
+    ]
 
 
 def _facts(fit: dict[str, Any]) -> list[tuple[str, str]]:
@@ -95,9 +123,8 @@ def _facts(fit: dict[str, Any]) -> list[tuple[str, str]]:
     if fit["radius_ratio"]["value"]:
         rows.append(("Radius ratio R_B/R_A", estimate_text(**fit["radius_ratio"])))
     rows += [(f"Star {star['star']}", _labels(star)) for star in fit["stars"]]
-    for name, (label, unit) in ORBIT.items():
-        if fit["orbit"] and fit["orbit"][name]["value"] is not None:
-            rows.append((label, f"{estimate_text(**fit['orbit'][name])} {unit}".strip()))
+    if fit["orbit"]:
+        rows += _orbit_facts(fit["orbit"])
     if fit["flags"]:
         rows.append(("Flags", ", ".join(fit["flags"])))
     settings = fit["settings"]
@@ -108,7 +135,10 @@ def _facts(fit: dict[str, Any]) -> list[tuple[str, str]]:
 
 def _epoch_table(fit: dict[str, Any]) -> list[list[str]]:
     table = [["Epoch", "Time (d)", "v_A (km/s)", "v_B (km/s)", "v_C (km/s)", "B's light", ""]]
-    for row in fit["epochs"]:
+    # On an orbit, the epochs' velocities are the model's own, and would mislead.
+    measured = fit["measured_velocities"] if fit["orbit"] else []
+    for epoch, own in zip_longest(fit["epochs"], measured, fillvalue=dict[str, Any]()):
+        row = epoch | own
         time = "" if row["time"] is None else f"{row['time']:.4f}"
         remark = "left out" if not row["used"] else "A and B may be swapped" if row["ambiguous"] else ""
         values = (_measured(row.get(name), row.get(f"{name}_err")) for name in ("v_a", "v_b", "v_c", "light_b"))
@@ -138,6 +168,27 @@ def as_text(fit: dict[str, Any], *, warnings: bool = True) -> str:
     remarks += [remark("Warning", warning) for warning in fit["warnings"] if warnings]
     blocks = [[_headline(fit)], aligned(_facts(fit), right_from=2), aligned(_epoch_table(fit)), remarks]
     return "\n\n".join("\n".join(block) for block in blocks if block)
+
+
+def _orbit_alone(orbit: dict[str, Any]) -> tuple[str, list[tuple[str, str]]]:
+    """The headline and the facts of an orbit that is shown without its spectra."""
+    headline = "No one orbit" if orbit["aliases"] or orbit["period"]["value"] is None else "Keplerian orbit"
+    speed = estimate_text(**orbit["systemic_velocity"])
+    return headline, [*_orbit_facts(orbit), ("Systemic velocity", speed if speed == "unknown" else f"{speed} km/s")]
+
+
+def orbit_as_text(orbit: dict[str, Any], *, warnings: bool = True) -> str:
+    """`Orbit.to_dict` as plain text."""
+    headline, facts = _orbit_alone(orbit)
+    remarks = [remark("Note", note) for note in orbit["notes"]]
+    remarks += [remark("Warning", warning) for warning in orbit["warnings"] if warnings]
+    return "\n\n".join("\n".join(block) for block in ([headline], aligned(facts, right_from=2), remarks) if block)
+
+
+def orbit_as_html(orbit: dict[str, Any]) -> str:
+    """The same as an HTML fragment."""
+    headline, facts = _orbit_alone(orbit)
+    return f"<p><b>{headline}</b></p>{html_table(facts, header=False)}{html_remarks(orbit['warnings'], orbit['notes'])}"
 
 
 def html_table(rows: Iterable[Sequence[object]], *, header: bool = True) -> str:

@@ -13,7 +13,7 @@ import pandas as pd
 
 from ...core import LogGrid
 from ...core.types import InputError
-from ...records.estimates import Estimate, Orbit, plain
+from ...records.estimates import OBSERVED_COLUMNS, Estimate, Orbit, plain
 from ...records.prepared import IMAGES, Prepared
 from ...records.record import LABELS, LinearStep, Record, labels_table, with_every_column
 from ...records.seen import Seen
@@ -25,7 +25,7 @@ from .writing import write_whole
 FORMAT = 3
 ESTIMATES = {"mass_ratio": "Q", "systemic_velocity": "VSYS", "light_ratio": "ALPHA"}
 NOT_JSON = (*TABLES, "rival_residuals")
-VALUES = (*ESTIMATES, "radius_ratio", "orbit", "solve", "spectrum_errors")  # the fields that are dataclasses
+VALUES = (*ESTIMATES, "radius_ratio", "solve", "spectrum_errors")  # the fields that are dataclasses
 LINE = 200  # characters of JSON in each table row
 
 
@@ -47,6 +47,7 @@ def _record(result: Record) -> dict[str, Any]:
         "sources": result.epochs["source"].tolist(),
         "lines": result.emission["line"].tolist(),
         "rivals": list(result.rival_residuals),
+        "orbit": result.orbit and result.orbit.to_dict(),
     }
     return plain(record | {name: record[name] and asdict(record[name]) for name in VALUES})
 
@@ -93,6 +94,8 @@ def to_fits(result: Record) -> bytes:
     tables["epochs"] = result.epochs.assign(source=[_escaped(source) for source in result.epochs["source"]])
     if len(result.emission):
         tables["emission"] = result.emission.assign(line=[_escaped(line) for line in result.emission["line"]])
+    if result.orbit and len(result.orbit.samples):
+        tables["samples"] = result.orbit.samples
     tables["record"] = pd.DataFrame({"json": [text[start : start + LINE] for start in range(0, len(text), LINE)]})
     hdus = [top, *(fits.BinTableHDU(to_astropy(table), name=name.upper()) for name, table in tables.items())]
     grid = result.prepared.grid
@@ -139,6 +142,15 @@ def _tuples(values: dict[str, Any], arrays: tuple[str, ...] = ()) -> dict[str, A
     }
 
 
+def _orbit(saved: dict[str, Any], samples: pd.DataFrame | None) -> Orbit:
+    """From `Orbit.to_dict`. Formats 1 and 2 have only the estimates and the aliases."""
+    parts = _tuples(saved)
+    parts["zero_points"] = {source: Estimate(**value) for source, value in saved.get("zero_points", {}).items()}
+    parts |= {name: Estimate(**value) for name, value in saved.items() if isinstance(getattr(Orbit(), name), Estimate)}
+    parts["observed"] = pd.DataFrame(saved.get("observed", []), columns=OBSERVED_COLUMNS).astype({"residual": float})
+    return Orbit(**parts) if samples is None else Orbit(**parts, samples=samples)
+
+
 def _from_format_1(record: dict[str, Any], tables: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     """Format 1 has no normalised spectra, and its stars are templates with no intervals."""
     templates = tables["stars"]
@@ -176,10 +188,6 @@ def load(path: str | PathLike[str]) -> Record:
         prepared: dict[str, Any] = _tuples(record["prepared"], ("used",)) | {
             name: np.array(hdus[name.upper()].data, dtype=float) for name in IMAGES if name.upper() in hdus
         }
-        orbit = record["orbit"] and {
-            name: Estimate(**value) if isinstance(value, dict) else tuple(value)
-            for name, value in record["orbit"].items()
-        }
         if written == 1:
             record, tables = _from_format_1(record, tables)
         errors = record["spectrum_errors"]
@@ -190,6 +198,7 @@ def load(path: str | PathLike[str]) -> Record:
             "spectrum_errors": errors and SpectrumErrors(**_tuples(errors, ("wavenumbers", "noise_power"))),
             "prepared": Prepared(**prepared),
             "solve": LinearStep(**_tuples(record["solve"], ("v_a", "v_b", "v_c", "light"))),
-            "orbit": orbit and Orbit(**orbit),
+            "orbit": record["orbit"]
+            and _orbit(record["orbit"], _frame(hdus["SAMPLES"]) if "SAMPLES" in hdus else None),
         }
         return Record(**{**_tuples(record), **parts, **tables})

@@ -22,9 +22,12 @@ from .inference.false_alarms import false_alarm_probability
 from .inference.jackknife import with_jackknife
 from .inference.limits import companion_limits
 from .inference.verdict import Case, compare
+from .measuring.companion_curve import k_b_profile
 from .measuring.labels import edge_notes, measure_labels
+from .measuring.light_ratios import light_ratios
 from .measuring.normalised import changeover
 from .measuring.spectra import normalising_notes, whole_spectra
+from .measuring.velocities import measure_velocities
 from .steps import Refinement, refine
 
 
@@ -114,6 +117,9 @@ def record_of(refinement: Refinement, findings: Findings) -> Record:
         radius_ratio=later(lambda: labels().radius_ratio),
         spectra=later(lambda: spectra()[0]),
         spectrum_errors=later(lambda: spectra()[1]),
+        measured_velocities=later(lambda: measure_velocities(target, refinement.pixels, refinement.fit, findings)),
+        light_ratios=later(lambda: light_ratios(every, main, findings.light_ratio)),
+        k_b_profile=later(lambda: k_b_profile(target, refinement.fit, findings.orbit)),
         pieces=pieces.table_of(every),
         emission=emission_table([line for piece in every for line in piece.emission]),
         rival_residuals=later(lambda: _trailed(candidates)),

@@ -18,6 +18,7 @@ from .effects.focus import Focus
 from .effects.zero_points import ZeroPoints
 from .extensions import known_values, orbits, pieces
 from .extensions.light import with_variable_light
+from .extensions.on_orbit import named_as_given
 from .inference.verdict import Case, Comparison, compare, may_be_two
 from .model.fit import ModelFit
 from .model.pixels import Pixels
@@ -120,7 +121,7 @@ def refine(comparison: Comparison) -> Refinement:
     Refinement
     """
     candidates, case = comparison.candidates, comparison.case
-    target, pixels, remarks = candidates.target, candidates.pixels, []
+    target, pixels, remarks = candidates.target, candidates.pixels, list[Remark]()
     options, free_velocities = target.options, not target.known.gives_both_velocities
     show_stage("Refining the best explanation")
     rest_of_window = pieces.others(target)
@@ -132,6 +133,8 @@ def refine(comparison: Comparison) -> Refinement:
         fit = candidates.still
     else:
         fit = candidates.single
+    if case is Case.PAIR:
+        fit, remarks = named_as_given(target, fit)
 
     if options.variable_light is not False:
         if paired:

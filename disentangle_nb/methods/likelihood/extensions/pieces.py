@@ -25,6 +25,7 @@ from ..model.blocks import FOCUS, THIRD
 from ..model.component import AMPLITUDE
 from ..model.curvature import covariance, velocity_information
 from ..model.fit import ModelFit
+from ..model.known import with_knowledge
 from ..model.system import Model
 from ..search.signals import matches_template
 from ..search.stars import settle
@@ -102,21 +103,7 @@ def fit_piece(searched: Target, prepared: Prepared, main: ModelFit) -> Piece:
     target = replace(searched, prepared=prepared, templates=has_templates(prepared) and main.model.has_templates)
     show_stage("Fitting {:.0f}-{:.0f} Å".format(*prepared.window))
     rows = rows_of(prepared, searched.prepared)
-    patterns = [name for name, block in main.model.blocks.items() if block.patterns is not None]
-    moving = main.model.without_blocks(*patterns).for_epochs(rows)  # patterns belong to their own wavelengths
-    parts = [
-        target.bank.component(fitted_star(part, rounded=True), part.amplitude)
-        if target.templates and not part.template.is_blank
-        else blank_component(target, prepared.flux, velocities)
-        for part, velocities in zip(moving.components, moving.velocities, strict=True)
-    ]
-    held = main.model.fixed | {"v_a", "systemic", "inverse_q", *moving.blocks}
-    model = replace(
-        moving,
-        components=tuple(parts),
-        fixed=held - {"light_ratio", FOCUS},
-        shared_error=main.model.shared_error if target.templates else 0.0,
-    )
+    model = elsewhere(target, main.model, rows)
     quoted = Emission().first_look(target) if target.options.rivals else target.quoted
     now = Explanation(*target.refit(*settle(target, quoted, model), rounds=2))
     if target.options.rivals:
@@ -125,6 +112,25 @@ def fit_piece(searched: Target, prepared: Prepared, main: ModelFit) -> Piece:
     if telluric_share(prepared.wavelength) >= MOSTLY_TELLURIC:
         return piece
     return replace(piece, information=_for_all_epochs(now.fit, rows, main.model.epochs))
+
+
+def elsewhere(target: Target, model: Model, rows: Array) -> Model:
+    """The same stars, held to the same motion, at another ``target``'s wavelengths and at these of the epochs."""
+    patterns = [name for name, block in model.blocks.items() if block.patterns is not None]
+    moving = with_knowledge(model, None).without_blocks(*patterns).for_epochs(rows)  # patterns have their wavelengths
+    parts = [
+        target.bank.component(fitted_star(part, rounded=True), part.amplitude)
+        if target.templates and not part.template.is_blank
+        else blank_component(target, target.prepared.flux, velocities)
+        for part, velocities in zip(moving.components, moving.velocities, strict=True)
+    ]
+    held = model.fixed | {"v_a", "systemic", "inverse_q", *moving.blocks}
+    return replace(
+        moving,
+        components=tuple(parts),
+        fixed=held - {"light_ratio", FOCUS},
+        shared_error=model.shared_error if target.templates else 0.0,
+    )
 
 
 def rows_of(piece: Prepared, searched: Prepared) -> Array:

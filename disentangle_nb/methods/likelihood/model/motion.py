@@ -7,24 +7,14 @@ from typing import Any, Self
 
 import numpy as np
 
-from ....core.doppler import orbital_velocity
 from ....core.types import Array
+from ....orbits.coordinates import Coordinates
 from .blocks import DIMMING, ORBIT, THIRD, THIRD_DEPTH, ZERO_POINTS, Block
 
 # Positions in `Motion.motion_vector`. A's velocities are followed by the optional blocks.
 SYSTEMIC, INVERSE_Q, SHARED_ERROR, FIRST_VELOCITY = range(4)
 MAX_SPEED = 3000.0  # km/s
-MAX_ECCENTRICITY = 0.97
 USUAL_SHARED_ERROR = 0.8
-ORBIT_STEP = 1e-5  # of a stride, for the orbit's numerical derivatives
-
-
-def kepler_curve(times: Array, elements: Array) -> Array:
-    """Velocities for (period, mean longitude at time 0, e cos ω, e sin ω, K): elements that are regular at e = 0."""
-    period, longitude, e_cos, e_sin, semi_amplitude = elements
-    omega, eccentricity = np.arctan2(e_sin, e_cos), min(np.hypot(e_cos, e_sin), MAX_ECCENTRICITY)
-    phase = times / period + (longitude - omega) / (2 * np.pi)
-    return orbital_velocity(phase, semi_amplitude, eccentricity=eccentricity, omega=np.degrees(omega))
 
 
 def centres_of_mass(v_a: Array, v_b: Array, inverse_q: Array | float) -> Array:
@@ -39,7 +29,7 @@ class Motion:
     Working in 1/q puts a second spectrum that stands still at 0, and one that moves with A at −1.
     tanh(``shared_error``) is the correlation between the stars' deviations from their templates: a line
     that the library gets wrong in one star, it usually gets wrong in the other.
-    ``times`` count from the orbit's reference time.
+    On an orbit, the block holds a point of the ``coordinates`` and then K_A, and the epochs have ``times``.
     """
 
     v_a: Array
@@ -49,6 +39,7 @@ class Motion:
     shared_error: float = USUAL_SHARED_ERROR
     blocks: dict[str, Block] = field(default_factory=dict)
     times: Array | None = None
+    coordinates: Coordinates = field(default_factory=Coordinates)
     third_path: Array | None = None
 
     @property
@@ -99,7 +90,14 @@ class Motion:
     def orbital(self, elements: Array) -> Array:
         """A's velocities about the centre of mass for these elements."""
         assert self.times is not None
-        return kepler_curve(self.times, elements)
+        return elements[-1] * self.coordinates.curves(elements[:-1], self.times)
+
+    def orbit_slopes(self, elements: Array, times: Array) -> Array:
+        """The derivatives of A's velocities on the orbit by these elements, shaped (times, elements)."""
+        curve, by_free = self.coordinates.curves_with_slopes(elements[:-1], times)
+        slopes = np.zeros((times.size, elements.size))
+        slopes[:, np.flatnonzero(self.coordinates.free)], slopes[:, -1] = elements[-1] * by_free.T, curve
+        return slopes
 
     @property
     def centres(self) -> Array:
@@ -152,9 +150,8 @@ class Motion:
         centre = self._block_slopes(ZERO_POINTS)
         centre[:, SYSTEMIC] = 1
         if orbit := self.blocks.get(ORBIT):
-            steps = np.diag(ORBIT_STEP * orbit.strides)
-            slopes = [(self.orbital(orbit.values + h) - self.orbital(orbit.values - h)) / (2 * h.sum()) for h in steps]
-            rows = [centre + self._block_slopes(ORBIT, np.array(slopes).T)]
+            assert self.times is not None
+            rows = [centre + self._block_slopes(ORBIT, self.orbit_slopes(orbit.values, self.times))]
         else:
             rows = [self._block_slopes("v_a")]
         if self.is_double:

@@ -1,0 +1,89 @@
+"""An orbit from velocities: sample it, weigh the sources against each other, and describe it."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import chdtri
+
+from ..core.types import Array, InputError
+from ..records.estimates import Orbit
+from ..records.remarks import Remark, note
+from .checks import GROSS, remarks_on
+from .describing import describe, observed
+from .draws import Draws
+from .elements import Elements
+from .posterior import Posterior
+from .sampling import sample
+from .velocities import Velocities
+
+FEWEST_TIMES = 3
+FEWEST_IN_GROUP = 6  # velocities of one star from one source, for their own scatter to be measured
+BY_CHANCE = 0.01  # that right errors are taken for too small
+ROUNDS = 4  # of measuring the scatters and fitting again
+
+
+def orbit_from(data: Velocities, elements: Elements) -> Orbit:
+    """The orbit through a table's velocities, with its remarks."""
+    if not data.stars.size or data.stars.all():
+        raise InputError(f"{data.source_names[0]} has no velocities of star A. Call the star that was measured A.")
+    if np.unique(data.times).size < FEWEST_TIMES:
+        raise InputError(
+            f"An orbit needs velocities at {FEWEST_TIMES} different times or more, and {data.source_names[0]} has "
+            f"{np.unique(data.times).size}. Add more."
+        )
+    elements.check_times(data.times)
+    draws = sample(Posterior(data, elements))
+    draws, notes = with_own_scatters(draws)
+    return finished(draws, [*notes, *remarks_on(draws)], np.ones(data.size, dtype=bool))
+
+
+def finished(draws: Draws, remarks: list[Remark], listed: Array, *, has_rest_frame: bool = True) -> Orbit:
+    """The orbit with its ``remarks``, and with the ``listed`` rows of the velocities."""
+    return replace(
+        describe(draws, has_rest_frame=has_rest_frame),
+        observed=observed(draws, listed),
+        warnings=tuple(remark.text for remark in remarks if remark.is_warning),
+        notes=(*draws.posterior.data.notes, *(remark.text for remark in remarks if not remark.is_warning)),
+    )
+
+
+def with_own_scatters(draws: Draws) -> tuple[Draws, list[Remark]]:
+    """The draws once each source's errors for each star are widened as far as they need, with a note for each.
+
+    One scatter for all would let a poor source blur a good one.
+    """
+    data, elements = draws.posterior.data, draws.posterior.elements
+    if len(data.groups) < 2 or not draws.is_settled or not draws.usual_scatter:
+        return draws, []
+    kept = max(draws.posterior.spare, 1) / data.size  # the share of the noise that the fit leaves in the residuals
+    now, near = draws, draws.near_best(elements)
+    for _ in range(ROUNDS):
+        scatter = np.zeros(data.size)
+        for rows in data.groups:
+            scatter[rows] = _own_scatter(now.residuals[rows], np.diag(data.covariance)[rows], kept)
+        wider = Posterior(data.with_scatter(scatter), near)
+        now = replace(now, posterior=wider, scatter=now.scatter * (not scatter.any()))
+    if not scatter.any() or (data.errors_known and scatter.min() > GROSS * data.swing):
+        return draws, []  # if every source strays that far, the fault is the orbit's
+    notes = [
+        note(
+            f"The errors of star {'AB'[data.stars[rows][0]]} from {data.sources[rows][0]} were widened by "
+            f"{scatter[rows][0]:.2g} km/s in quadrature, to match its scatter about the orbit."
+        )
+        for rows in data.groups
+        if scatter[rows][0]
+    ]
+    return sample(replace(wider, data=replace(wider.data, errors_known=True))), notes
+
+
+def _own_scatter(residuals: Array, variances: Array, kept: float) -> float:
+    """What brings χ² down to its degrees of freedom, if it is too high for chance."""
+    freedom = kept * residuals.size
+
+    def chi2(scatter: float) -> float:
+        return float(np.sum(residuals**2 / (variances + scatter**2)))
+
+    if residuals.size < FEWEST_IN_GROUP or chi2(0) < chdtri(freedom, BY_CHANCE):
+        return 0.0
+    return float(brentq(lambda scatter: chi2(scatter) - freedom, 0, 2 * np.abs(residuals).max() / np.sqrt(kept)))

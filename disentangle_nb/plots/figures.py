@@ -1,0 +1,56 @@
+"""A result's figures by name, for print. Each is described once, and the report shows the same ones."""
+
+from collections.abc import Callable
+from typing import Any
+
+from ..core.types import InputError
+from ..records.estimates import Orbit
+from ..records.record import Record
+from . import report, velocities
+from .chart import stack
+from .measured import kiel_diagram, normalised_spectra
+from .trail import result_trails
+
+NO_ORBIT = "Fit one, with orbit=True (--orbit) or elements."
+NEEDS_TEMPLATES = "That needs the default method, and templates that match the stars."
+# What draws each figure, or gives None; and what a result needs to have it.
+FIGURES: dict[str, tuple[Callable[[Record], Any], str]] = {
+    "orbit": (report.orbit_panels, NO_ORBIT),
+    "spectra": (lambda result: stack(*report.spectra_panels(result).charts), ""),
+    "velocities": (report.velocity_chart, ""),
+    "samples": (report.sample_chart, NO_ORBIT),
+    "epoch": (lambda result: stack(*report.epoch_panels(result)), ""),
+    "trails": (lambda result: stack(*result_trails(result, report.epoch_panels(result)[0])), ""),
+    "normalised_spectra": (normalised_spectra, NEEDS_TEMPLATES),
+    "kiel_diagram": (kiel_diagram, NEEDS_TEMPLATES),
+    "light_ratios": (report.light_ratio_chart, f"{NEEDS_TEMPLATES} Two stars must be seen."),
+    "mass_ratio_profile": (report.profile_chart, "That needs two stars, and a mass ratio that was not given."),
+    "light_ratio_limits": (report.limits_chart, "Only an SB1 has them."),
+    "k_b_profile": (report.k_b_chart, "Only an SB1 with one orbit has it."),
+}
+
+
+def check_name(name: str) -> None:
+    """Refuse a name that no figure has."""
+    if name not in FIGURES:
+        raise InputError(f"There is no figure {name!r}. Choose from {', '.join(FIGURES)}.")
+
+
+def result_figure(result: Record, name: str) -> Any:
+    """The description of one of a result's figures."""
+    check_name(name)
+    draw, cure = FIGURES[name]
+    if (layout := draw(result)) is None:
+        raise InputError(f"This result has no figure {name!r}. {cure}")
+    return layout
+
+
+def orbit_figure(orbit: Orbit, name: str) -> Any:
+    """The description of a figure of an orbit that was fitted to velocities alone."""
+    if name == "orbit":
+        return velocities.orbit_or_aliases(orbit, orbit.observed, str)
+    if name == "velocities":
+        return velocities.against_time(orbit.observed, "Measured velocities")
+    if name == "samples":
+        return velocities.allowed_orbits(orbit, "Orbits that the velocities allow")
+    raise InputError(f"There is no figure {name!r} of an orbit. Choose from orbit, velocities, samples.")
