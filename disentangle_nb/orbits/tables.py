@@ -233,8 +233,8 @@ def _checked(rows: pd.DataFrame, name: str, notes: list[str]) -> Velocities:
     if untimed := int(rows["time"].isna().sum()):
         notes.append(f"{name} has {untimed} velocities without a time, which are left out.")
     rows = rows[rows["time"].notna()]
-    if rows.empty:
-        raise InputError(f"{name} has no row with both a time and a velocity. {LAYOUT}")
+    if len(rows) < 2:  # one velocity would only set its own zero point
+        raise InputError(f"{name} has fewer than two velocities with a time. {LAYOUT}")
     times, values, errors = (rows[column].to_numpy(dtype=float) for column in ("time", "value", "error"))
     if np.abs(values).max() > FASTEST:
         raise InputError(
