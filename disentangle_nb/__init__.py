@@ -9,7 +9,7 @@ from .pipeline import disentangle
 from .records.estimates import Estimate
 from .result import Result, load
 from .stars import Star, simulate
-from .surveys import load_catalogue, survey
+from .surveys import completeness, load_catalogue, survey
 from .velocity_fit import fit_orbit
 
 __version__ = "0.1.0"
@@ -19,6 +19,7 @@ __all__ = [
     "Observations",
     "Result",
     "Star",
+    "completeness",
     "datasets",
     "disentangle",
     "fit_orbit",

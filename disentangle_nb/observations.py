@@ -12,6 +12,8 @@ from .core.types import Array, InputError, Medium
 MIN_PIXELS = 32
 MAX_PIXELS = 5_000_000  # in one spectrum
 MAX_EPOCHS = 500
+MAX_BASELINE = 50_000.0  # days between an orbit's first and last time: back to the first spectroscopic binaries
+MJD_ZERO = 2_400_000.5
 RESOLUTION_RANGE = (100.0, 1e6)
 
 
@@ -46,6 +48,22 @@ def check_resolution(resolution: float | None) -> None:
             f"A resolution of {resolution:g} is outside {RESOLUTION_RANGE[0]:,.0f}-{RESOLUTION_RANGE[1]:,.0f}. "
             "Give the resolving power λ/FWHM, such as 2000, not a width."
         )
+
+
+def check_baseline(times: Any, names: Sequence[str]) -> None:
+    """Refuse times, in days, that span more than observations can. The message names the one that strays."""
+    days = np.asarray(times, dtype=float)
+    if np.ptp(days) <= MAX_BASELINE:
+        return
+    usual = np.sort(days)[days.size // 2]
+    stray = int(np.abs(days - usual).argmax())
+    cure = "Give every time in days, from the same zero."
+    if abs(abs(days[stray] - usual) - MJD_ZERO) < MAX_BASELINE:
+        cure = f"MJDs and JDs seem to be mixed: add {MJD_ZERO:,} to each MJD."
+    raise InputError(
+        f"{names[stray]} has the time {days[stray]:.10g}, and others lie near {usual:.10g}. The times of an orbit may "
+        f"span at most {MAX_BASELINE:,.0f} days. {cure}"
+    )
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -9,7 +9,7 @@ import numpy as np
 
 from .core.doppler import MAX_VELOCITY
 from .core.types import Array, InputError
-from .observations import as_array, as_range, check_resolution
+from .observations import as_array, as_range, check_baseline, check_resolution
 from .orbits.elements import Elements, checked_elements
 from .orbits.tables import read_velocities
 from .records.prepared import Prepared
@@ -341,3 +341,4 @@ def _check_times(prepared: Prepared) -> None:
         )
     if len({prepared.times[index] for index in prepared.used}) < 2:
         raise InputError("All the epochs have the same time, so no orbit can be fitted. Check the times.")
+    check_baseline([prepared.times[at] for at in prepared.used], [prepared.sources[at] for at in prepared.used])

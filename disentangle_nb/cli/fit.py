@@ -3,10 +3,16 @@
 import argparse
 import json
 import sys
+from pathlib import Path
 from typing import Any
 
 from .. import disentangle, read
-from ..io.saving.writing import check_target
+from ..core.types import InputError
+from ..io.bystanders import OwnOutputError, is_other_by_name
+from ..io.reading import Reader
+from ..io.saving.one_star import checked_format
+from ..io.saving.writing import check_distinct, check_ending, check_target
+from ..io.tracing import files_behind
 from ..records import summary
 from .options import FITTING, READING, add_fitting, add_reading, keywords
 from .publishing import add_elements, add_outputs, check_outputs, elements_of, write_outputs
@@ -45,11 +51,35 @@ def add_to(commands: Any) -> None:
     parser.set_defaults(run=run)
 
 
+def _is_ours(path: Path) -> bool:
+    """Whether a file is an earlier output, which a fit passes over and may replace."""
+    try:
+        return all(exposure.exported for exposure in Reader().exposures(path))
+    except InputError as error:
+        return isinstance(error, OwnOutputError) or is_other_by_name(path)
+
+
+def _check_outputs(options: argparse.Namespace) -> None:
+    """Refuse before the work whatever could not be written after it."""
+    named = (*options.save_spectrum, *options.save_figure, *options.save_table)
+    targets = list(filter(None, (options.out, options.report, *(path for *_, path in named))))
+    existing = {path.resolve() for each in targets if (path := Path(each).expanduser()).is_file()}
+    inputs = (path for source in options.files if existing for path in files_behind(source))
+    spectra = [path for path in inputs if path.resolve() in existing and not _is_ours(path)]
+    check_distinct(targets, [*spectra, *map(Path, options.other_velocities or ())])
+    for path, kind in ((options.out, "FITS"), (options.report, "HTML")):
+        if path:
+            check_ending(path, kind)
+    for star, form, path in options.save_spectrum:
+        checked_format(star.lower(), path, form)
+    for path in targets:
+        check_target(path, options.overwrite)
+    check_outputs(options)
+
+
 def run(options: argparse.Namespace) -> None:
     """Fit, and print the result."""
-    for path in filter(None, (options.out, options.report, *(path for *_, path in options.save_spectrum))):
-        check_target(path, options.overwrite)  # before the work, not after it
-    check_outputs(options)
+    _check_outputs(options)
     known = {"elements": elements_of(options), "other_velocities": options.other_velocities}
     result = disentangle(read(options.files, **keywords(options, READING)), **keywords(options, FITTING), **known)
     fit = result.to_dict()

@@ -3,7 +3,10 @@
 import argparse
 from typing import Any
 
+from ..core.types import InputError
 from ..io.columns import ROLES, UNITS
+from ..io.instruments.custom import run_file
+from ..records.summary import printable
 
 PAIR: dict[str, Any] = {"nargs": 2, "type": float, "metavar": ("LOW", "HIGH")}
 OPENING = ("unit", "columns", "target", "position")
@@ -41,6 +44,14 @@ def add_reading(parser: argparse.ArgumentParser, *, one_object: bool = True) -> 
     add_opening(parser, one_object=one_object)
 
 
+def _registered(path: str) -> str:
+    try:
+        run_file(path)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(printable(error)) from None
+    return path
+
+
 def add_opening(parser: argparse.ArgumentParser, *, one_object: bool = True) -> None:
     """The options of `read` that `inspect` needs too."""
     add = parser.add_argument_group("files that do not say enough").add_argument
@@ -50,6 +61,12 @@ def add_opening(parser: argparse.ArgumentParser, *, one_object: bool = True) -> 
         nargs="+",
         metavar="COLUMN",
         help=f"the names of the wavelength, flux and error; or each text column's role: {', '.join(ROLES)}",
+    )
+    add(
+        "--instruments",
+        type=_registered,
+        metavar="FILE.py",
+        help="run this Python file first, for its calls of register_instrument",
     )
     if not one_object:
         return

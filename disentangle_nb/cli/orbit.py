@@ -3,9 +3,11 @@
 import argparse
 import json
 import sys
+from pathlib import Path
 from typing import Any
 
 from .. import fit_orbit
+from ..io.saving.writing import check_distinct
 from ..records import summary
 from .publishing import add_elements, add_outputs, check_outputs, elements_of, write_outputs
 
@@ -24,6 +26,7 @@ def add_to(commands: Any) -> None:
 
 def run(options: argparse.Namespace) -> None:
     """Fit, and print the orbit."""
+    check_distinct([path for _, path in (*options.save_figure, *options.save_table)], map(Path, options.tables))
     check_outputs(options)
     orbit = fit_orbit(options.tables, elements=elements_of(options), period=options.period)
     found = orbit.to_dict()

@@ -2,12 +2,14 @@
 
 import argparse
 import sys
+import warnings
 from pathlib import Path
 from typing import Any
 
+from ..records.summary import remark
 from ..surveys import running
 from ..surveys.catalogue import NAME
-from ..surveys.worker import READING
+from ..surveys.own_options import READING
 from .options import FITTING, add_fitting, add_reading, keywords
 
 RUNNING = ("workers", "scheduler", "timeout", "save_results", "retry_failed", "overwrite")
@@ -36,7 +38,9 @@ def add_to(commands: Any) -> None:
 
 def run(options: argparse.Namespace) -> None:
     """Run the survey, and count its verdicts."""
-    counts = running.run(options.table, options.out, **keywords(options, (*RUNNING, *READING, *FITTING)))
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: print(remark("Warning", str(message)), file=sys.stderr)
+        counts = running.run(options.table, options.out, **keywords(options, (*RUNNING, *READING, *FITTING)))
     print(
         f"{Path(options.out, NAME)}: {counts.total():,} objects; "
         f"{', '.join(f'{count:,} {name}' for name, count in counts.most_common())}."

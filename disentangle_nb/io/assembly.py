@@ -22,10 +22,22 @@ from .merging import MEDIAN_SHARE, is_echelle, merge, span
 SAME_PLACE = 10.0  # arcseconds: wider than any fibre, and than decades of most proper motions
 
 
+def check_conventions(medium: Any, frame: Any) -> None:
+    """Refuse a medium or a frame that the user cannot give."""
+    if medium not in (None, "air", "vacuum"):
+        raise InputError(f"The medium must be 'air' or 'vacuum', not {medium!r}.")
+    if frame not in (None, "barycentric", "topocentric"):
+        raise InputError(f"The frame must be 'barycentric' or 'topocentric', not {frame!r}.")
+
+
 def usable(exposures: list[Exposure]) -> tuple[list[Exposure], list[str]]:
     """The exposures that can serve as epochs, without repeats or co-adds of others, and notes on the rest."""
     seen: dict[object, str] = {}
     kept, notes = [], []
+    if not all(exposure.exported for exposure in exposures):
+        for source in (exposure.source for exposure in exposures if exposure.exported):
+            notes.append(f"{source} is a disentangled spectrum that disentangle-nb wrote, so it is passed over.")
+        exposures = [exposure for exposure in exposures if not exposure.exported]
     for exposure in sorted(exposures, key=lambda exposure: (exposure.rank, len(exposure.covers))):
         keys = [
             *exposure.covers,
@@ -131,22 +143,22 @@ def checked(exposures: list[Exposure], medium: Medium | None = None, frame: Fram
     return check_noise(list(map(check_starlight, exposures)))
 
 
+def resolutions(resolution: Any, count: int) -> list[float | None]:
+    """Each epoch's resolving power from the user's: one for all, or one each, where None keeps the epoch's own."""
+    powers = as_array(resolution, None, "The resolution")
+    if powers.ndim and powers.shape != (count,):
+        raise InputError(f"There are {count} epochs but {powers.size} resolutions. Give one for all, or one for each.")
+    each = [None if powers.ndim and np.isnan(power) else float(power) for power in np.broadcast_to(powers, count)]
+    for power in each:
+        check_resolution(power)
+    return each
+
+
 def _with_resolution(exposures: list[Exposure], resolution: Any) -> list[Exposure]:
-    """The exposures with the user's resolving power: one for all, or one each."""
     if resolution is None:
         return exposures
-    powers = as_array(resolution, None, "The resolution")
-    if powers.ndim and powers.shape != (len(exposures),):
-        raise InputError(
-            f"There are {len(exposures)} epochs but {powers.size} resolutions. Give one for all, or one for each."
-        )
-    resolved = []
-    for exposure, power in zip(exposures, np.broadcast_to(powers, len(exposures)), strict=True):
-        if not (powers.ndim and np.isnan(power)):
-            check_resolution(power)
-            exposure = exposure.stating("resolution", float(power), "resolution=")
-        resolved.append(exposure)
-    return resolved
+    pairs = zip(exposures, resolutions(resolution, len(exposures)), strict=True)
+    return [exposure.stating("resolution", power, "resolution=") if power else exposure for exposure, power in pairs]
 
 
 def _on_medium(exposure: Exposure, medium: Medium | None, wanted: Medium) -> str | None:
@@ -178,8 +190,7 @@ def _on_resolution(exposures: list[Exposure], given: bool) -> tuple[float | None
 
 def assemble(exposures: list[Exposure], resolution: Any, medium: Medium | None, frame: Frame | None) -> Observations:
     """The observations. ``resolution``, ``medium`` and ``frame`` override what the files say."""
-    if medium not in (None, "air", "vacuum"):
-        raise InputError(f"The medium must be 'air' or 'vacuum', not {medium!r}.")
+    check_conventions(medium, frame)
     exposures, dropped = usable(exposures)
     if len(exposures) > MAX_EPOCHS:
         raise InputError(f"{len(exposures):,} epochs is over the limit of {MAX_EPOCHS}. Choose those of one object.")

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core.types import Array, InputError
+from .bystanders import NoSpectrumError
 
 BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -55,7 +56,7 @@ def decode(content: bytes, name: str) -> str:
         text = content.decode("cp1252" if encoding.startswith("utf-8") else encoding, errors="replace")
     text = text.replace("\ufeff", "").rstrip("\x1a\0")
     if re.search(r"[\0-\x08\x0e-\x19]", text[:4000]):
-        raise InputError(f"{name} is neither text nor FITS. Save the spectrum as columns of wavelength and flux.")
+        raise NoSpectrumError(f"{name} is neither text nor FITS. Save the spectrum as columns of wavelength and flux.")
     return text
 
 
@@ -127,7 +128,9 @@ def _dialect(lines: list[str], name: str) -> tuple[str, str]:
             )
     (delimiter, decimal), best = max(scores.items(), key=lambda item: item[1])
     if best <= 0:
-        raise InputError(f"{name} has no rows of two or more numbers. A spectrum needs columns of wavelength and flux.")
+        raise NoSpectrumError(
+            f"{name} has no rows of two or more numbers. A spectrum needs columns of wavelength and flux."
+        )
     if (
         scores.get((delimiter, ",")) == best
         and decimal == "."

@@ -59,6 +59,7 @@ class Exposure:
     segments: tuple[Segment, ...] = field(repr=False)
     undivided: tuple[Segment, ...] | None = field(default=None, repr=False)
     by_name: bool = False
+    exported: bool = False  # a disentangled spectrum that this package wrote
     files: tuple[Path, ...] = ()
     whole: str | None = None
     epoch: str | None = None

@@ -3,15 +3,15 @@
 import glob
 import gzip
 import os
-import re
 import zlib
 from pathlib import Path
 
 from ..core.types import InputError
+from .bystanders import NoSpectrumError, is_other_by_name
 
 MAX_BYTES = 2_000_000_000  # of one FITS file, after decompression
 MAX_TEXT_BYTES = 200_000_000
-NOT_SPECTRA = re.compile(r"\.(md|json|ipynb|py|png|jpe?g|pdf|html|log|ya?ml|ini|db)", re.I)
+GLANCE = 4096  # bytes that tell what kind of file it is
 FITS_START = b"SIMPLE  ="
 FOREIGN = {
     b"PK\x03\x04": "a zip archive or spreadsheet",
@@ -22,17 +22,18 @@ FOREIGN = {
 }
 
 
-def expand(pattern: str | os.PathLike[str]) -> list[Path]:
-    """The files meant by a path, a folder or a glob, sorted by name."""
+def expand(pattern: str | os.PathLike[str], *, everything: bool = False) -> list[Path]:
+    """The files meant by a path, a folder or a glob, sorted by name. A folder's documents come with ``everything``."""
     path = Path(pattern).expanduser()
     try:
         if path.is_dir():
-            found = [file for file in sorted(path.iterdir()) if _may_be_spectrum(file)]
-            if not found:
+            found = [file for file in sorted(path.iterdir()) if _is_shown(file)]
+            spectra = [file for file in found if not is_other_by_name(file)]
+            if not spectra:
                 raise InputError(
                     f"The folder {path} holds no spectra. Name the folder that has the files directly in it."
                 )
-            return found
+            return found if everything else spectra
         if path.exists():
             return [path]
     except OSError as error:
@@ -44,9 +45,17 @@ def expand(pattern: str | os.PathLike[str]) -> list[Path]:
     return found
 
 
-def _may_be_spectrum(file: Path) -> bool:
-    hidden = file.name.startswith((".", "~$")) or file.stem.lower() in ("readme", "license", "licence")
-    return file.is_file() and not hidden and not NOT_SPECTRA.fullmatch(file.suffix)
+def _is_shown(file: Path) -> bool:
+    return file.is_file() and not file.name.startswith((".", "~$"))
+
+
+def start_of(path: Path) -> bytes:
+    """A file's first bytes as they are stored; none if it cannot be opened, which reading it will explain."""
+    try:
+        with path.open("rb") as stream:
+            return stream.read(GLANCE)
+    except OSError:
+        return b""
 
 
 def content_of(path: Path) -> bytes:
@@ -70,8 +79,10 @@ def content_of(path: Path) -> bytes:
             f"{path} holds more than the limit of {limit / 1e6:,.0f} MB. Save only the target and window that you need."
         )
     if not pieces[0].strip():
-        raise InputError(f"{path} is empty. Save or download it again.")
+        raise NoSpectrumError(f"{path} is empty. Save or download it again.")
     for start, kind in FOREIGN.items():
         if pieces[0].startswith(start):
-            raise InputError(f"{path} is {kind}. Unpack it, or save the spectrum as FITS or as text (CSV).")
+            raise NoSpectrumError(
+                f"{path} is {kind}. Unpack it, or save the spectrum as FITS or as text (CSV).", unsure=True
+            )
     return b"".join(pieces)

@@ -12,6 +12,7 @@ import numpy as np
 from astropy.io import fits
 
 from ..core.types import Array, InputError
+from .bystanders import OwnOutputError
 from .columns import ROLES
 from .exposure import Exposure
 from .files import MAX_BYTES, content_of
@@ -22,6 +23,7 @@ from .generic.source import FitsFile, floats
 from .instruments import registry
 
 RESULT_KEYWORD = "DNFORMAT"
+EXPORT_KEYWORDS = ("STAR", "CHANGEOV")  # of one star's spectrum from `Result.save_spectrum`
 POSSIBLE = (1.0, 1e7)  # Å: any other number is a filler, or damage
 DAMAGE = (
     OSError,
@@ -94,13 +96,15 @@ def read_fits(
     """The exposures in a FITS file."""
     with opened(content, name) as hdus:
         if RESULT_KEYWORD in hdus[0].header:
-            raise InputError(
+            raise OwnOutputError(
                 f"{name} is a saved result and not a spectrum. Open it with load(), and keep it out of the files to "
                 "fit."
             )
         file = FitsFile(hdus=hdus, name=name, path=path, unit=unit, columns=columns)
         instrument = registry.find(file, "fits")
         exposures = instrument.exposures(file) if instrument else read_any(file)
+        if all(key in file.header for key in EXPORT_KEYWORDS):
+            exposures = [replace(exposure, exported=True) for exposure in exposures]
     if not exposures:
         raise InputError(f"{name} holds no spectrum with wavelengths. Use the reduced, one-dimensional product.")
     if columns and not set(columns) <= set(ROLES) and not any(exposure.by_name for exposure in exposures):

@@ -300,8 +300,10 @@ def joined(exposures: list[Exposure]) -> list[Exposure]:
             )
         wholes |= dict.fromkeys(group, whole)
     lone = "Other files are joined into exposures, but none goes with this one. Check that they are paired rightly."
-    for part in left if reasons else ():
-        if part.exposure.time is None and any(_overlap([part, other]) < ARM_OVERLAP for other in next(iter(reasons))):
+    for part in [part for part in usable if part not in wholes] if reasons else ():
+        if (part.exposure.time is None or part.exposure.epoch) and any(
+            _overlap([part, other]) < ARM_OVERLAP for other in next(iter(reasons))
+        ):
             wholes[part] = part.exposure.warning(lone)
     return list(dict.fromkeys(wholes.get(part, part.exposure) for part in parts))
 

@@ -1,16 +1,17 @@
 """Tables that list files, with or without their times and resolutions."""
 
+import os
 import re
 import warnings
-from collections.abc import Callable
 from datetime import UTC, datetime
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..core.types import InputError
-from ..observations import RESOLUTION_RANGE
+from ..observations import MJD_ZERO, RESOLUTION_RANGE
 from .cells import COMMENT, DELIMITERS, number, split
 from .columns import words
 
@@ -19,17 +20,24 @@ TIME_COLUMNS = (r"\bbjd", r"\bhjd", r"\bjd", r"\b[bh]?mjd", r"\b(date|datetime|d
 RESOLUTION_COLUMN = r"(spectral )?resolution( r)?|resolving ?power( r)?|spec res"
 LOOKS_LIKE_FILE = re.compile(r".*\w\.[A-Za-z]\w{0,4}")
 NUMERIC_DATE = re.compile(r"(\d{1,2})([./-])(\d{1,2})\2(\d{4}|\d\d)\b")
-MJD_ZERO = 2_400_000.5
 MJD_RANGE = (15_000, 100_000)  # 1900 to 2132
 UNIX_ZERO = 2_440_587.5
 
 
-def read_table(text: str, name: str, is_file: Callable[[str], bool]) -> pd.DataFrame | None:
+def located(cell: str, folder: Path) -> Path:
+    """The path that a cell of a table in this folder names."""
+    return folder / Path(cell.replace("\\", "/")).expanduser()
+
+
+def read_table(text: str, name: str, folder: Path) -> pd.DataFrame | None:
     """A text table that names files, as cells of text with the files in the column "file"; None if it names none."""
     lines = [line for line in text.splitlines() if line.strip(' \t;,|"')]
     body = [line for line in lines if not COMMENT.match(line)]
     if not any(re.search("[A-Za-z]{2}", line) for line in body[len(body) // 2 :][:20]):
         return None
+
+    def is_file(cell: str) -> bool:
+        return os.path.isfile(folder / cell)  # noqa: PTH113 (Path.is_file raises on a name that is too long)
 
     def names_file(cell: str) -> bool:
         return bool(LOOKS_LIKE_FILE.fullmatch(cell)) or (cell != "" and number(cell, ".") is None and is_file(cell))
@@ -133,18 +141,23 @@ def resolutions_of(table: pd.DataFrame, name: str) -> list[float | None]:
     label = next((label for label in table.columns if re.fullmatch(RESOLUTION_COLUMN, label)), None)
     if label is None:
         return [None] * len(table)
-    powers: list[float | None] = []
-    for cell in table[label]:
-        # 20,000 and 20.000 are both twenty thousand: no spectrograph has a resolving power of twenty.
-        readings = [value for decimal in ".," if (value := number(cell, decimal)) is not None]
-        possible = [value for value in readings if RESOLUTION_RANGE[0] <= value <= RESOLUTION_RANGE[1]]
-        if not possible and not (readings and np.isnan(readings[0])):
-            raise InputError(
-                f"{name}: cannot use the resolution {cell!r}. Give the resolving power λ/FWHM, such as 2000, or "
-                "leave the cell empty."
-            )
-        powers.append(possible[0] if possible else None)
-    return powers
+    try:
+        return list(map(resolving_power, table[label]))
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def resolving_power(cell: str) -> float | None:
+    """That in a table's cell; None if it is empty."""
+    # 20,000 and 20.000 are both twenty thousand: no spectrograph has a resolving power of twenty.
+    readings = [value for decimal in ".," if (value := number(cell, decimal)) is not None]
+    possible = [value for value in readings if RESOLUTION_RANGE[0] <= value <= RESOLUTION_RANGE[1]]
+    if not possible and not (readings and np.isnan(readings[0])):
+        raise InputError(
+            f"cannot use the resolution {cell!r}. Give the resolving power λ/FWHM, such as 2000, or leave the "
+            "cell empty."
+        )
+    return possible[0] if possible else None
 
 
 def _from_numbers(days: np.ndarray, label: str, name: str) -> list[float | None]:

@@ -168,7 +168,7 @@ def find_models(source: Any) -> list[ModelFile]:
     ]
     models = [model for path in paths if (model := _by_name(path))]
     if not models and len(paths) == 1 and not (content := content_of(paths[0])).startswith(FITS_START):
-        table = listing.read_table(decode(content, str(paths[0])), str(paths[0]), lambda cell: False)
+        table = listing.read_table(decode(content, str(paths[0])), str(paths[0]), paths[0].parent)
         models = [] if table is None else _from_table(table, paths[0].parent, str(paths[0]))
     if not models:
         raise InputError(

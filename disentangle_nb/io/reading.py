@@ -7,21 +7,27 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 
 from ..core.types import InputError, Medium
 from ..observations import MAX_EPOCHS, MAX_PIXELS, Observations
 from . import listing
-from .assembly import assemble
+from .assembly import assemble, check_conventions, resolutions
 from .barycentre import at_barycentre
+from .bystanders import NoSpectrumError, OwnOutputError, is_other_by_name, is_our_spectrum, is_our_table, passed_over
 from .cells import decode
 from .columns import UNITS
 from .exposure import Exposure
-from .files import FITS_START, content_of, expand
+from .files import FITS_START, content_of, expand, start_of
 from .generic import tables
 from .instruments import registry
+from .saving import observations as saved
 from .text import TextFile, read_text
 
+EXPORTED = (
+    "It is a disentangled spectrum at rest, which disentangle-nb wrote. To fit a star, give its observed spectra."
+)
 MAX_FILES = 5_000  # a file for each order of each epoch
 
 
@@ -34,24 +40,37 @@ class Reader:
     target: str | int | None = None
     position: Sequence[float] | None = None
 
-    def exposures(self, source: Any) -> list[Exposure]:
-        """Everything in ``source``, in order, as the files state it."""
+    def __post_init__(self) -> None:
         if self.unit not in (None, *UNITS):
             raise InputError(f"There is no wavelength unit {self.unit!r}. Choose from {', '.join(UNITS)}.")
         if self.position is not None and not (
             len(self.position) == 2 and 0 <= self.position[0] <= 360 and abs(self.position[1]) <= 90
         ):
             raise InputError(f"The position must be right ascension and declination in degrees, not {self.position}.")
+        if self.columns is not None and (isinstance(self.columns, str) or len(self.columns) < 2):
+            raise InputError(f"columns must be a list of two or more names or roles, not {self.columns!r}.")
+
+    def exposures(self, source: Any) -> list[Exposure]:
+        """Everything in ``source``, in order, as the files state it."""
         items = list(self._items(source))
         if len(items) > MAX_FILES:
             raise InputError(f"{len(items):,} files is over the limit of {MAX_FILES:,}. Choose those of one object.")
         labels = _labels([item for item in items if isinstance(item, Path)])
         opened: list[tuple[Any, list[Exposure]]] = []
         lists: list[tuple[pd.DataFrame, Path, str]] = []
+        problems: dict[Path, NoSpectrumError] = {}
         for index, item in enumerate(items):
-            found = (
-                self._open(item, labels[item]) if isinstance(item, Path) else self._object(item, f"spectrum {index}")
-            )
+            if not isinstance(item, Path):
+                found = self._object(item, f"spectrum {index}")
+            elif items[1:] and is_other_by_name(item):
+                problems[item] = NoSpectrumError(f"{item} is no spectrum, by its name. Give it alone if it is one.")
+                continue
+            else:
+                try:
+                    found = self._open(item, labels[item])
+                except NoSpectrumError as problem:
+                    problems[item] = problem
+                    continue
             if isinstance(found, pd.DataFrame):
                 lists.append(
                     (found, item.parent, str(item)) if isinstance(item, Path) else (found, Path(), "The table")
@@ -65,13 +84,19 @@ class Reader:
             columns = listing.times_of(table, name), listing.resolutions_of(table, name), listing.epochs_of(table)
             for file, time, resolution, epoch in zip(table["file"], *columns, strict=True):
                 if file:
-                    named.append(folder / Path(file.replace("\\", "/")).expanduser())
+                    named.append(listing.located(file, folder))
                     given = {"time": time, "resolution": resolution, "epoch": epoch}
                     listed[named[-1].resolve()] |= {key: value for key, value in given.items() if value is not None}
             if not {path.resolve() for path in named} & {known for known, _ in opened}:
                 opened += self._listed(named, name)
+        passed = passed_over(problems, [path for path, _ in opened if path])
         exposures = [
-            replace(_within_limit(each), files=(path,) if path else ())
+            replace(
+                _within_limit(each),
+                files=(path,) if path else (),
+                notes=(*each.notes, *passed.notes),
+                warnings=(*each.warnings, *passed.warnings),
+            )
             for path, group in opened
             for each in _as_listed(group, listed.get(path, {}))
         ]
@@ -83,7 +108,7 @@ class Reader:
 
     def _items(self, source: Any) -> Iterator[Any]:
         if isinstance(source, str | os.PathLike):
-            yield from expand(source)
+            yield from expand(source, everything=True)
         elif (
             hasattr(source, "columns")
             or hasattr(source, "spectral_axis")
@@ -113,19 +138,27 @@ class Reader:
 
     def _open(self, path: Path, name: str) -> list[Exposure] | pd.DataFrame:
         content = content_of(path)
+        if saved.holds_observations(content):
+            raise OwnOutputError(f"{name} holds saved observations. Give it alone, or use Observations.load.")
         if content.startswith(FITS_START):
             from .fits_files import read_fits  # astropy takes a while to import
 
             return self._chosen(read_fits(content, name, path, self.unit, self.columns), name)
         text = decode(content, name)
+        if is_our_table(text) and not self.columns:
+            raise OwnOutputError(f"{name} is a table that disentangle-nb wrote, and not a spectrum. Leave it out.")
+        if text.startswith("#!/"):
+            raise NoSpectrumError(f"{name} is a script, and not a spectrum. Leave it out.")
         if text.startswith("# %ECSV"):
             return self._object(_ecsv(text, name), name)
-        table = listing.read_table(text, name, lambda cell: os.path.isfile(path.parent / cell))  # noqa: PTH113
+        table = listing.read_table(text, name, path.parent)
         if table is not None:
             return table
         file = TextFile(text=text, name=name, unit=self.unit, columns=self.columns)
         if instrument := registry.find(file, "text"):
             return instrument.exposures(file)
+        if is_our_spectrum(text):
+            return [replace(each, exported=True).warning(EXPORTED) for each in read_text(file)]
         return self._chosen(read_text(file), name)
 
     def _object(self, item: Any, name: str) -> list[Exposure] | pd.DataFrame:
@@ -201,6 +234,28 @@ def _within_limit(exposure: Exposure) -> Exposure:
     return exposure
 
 
+def _only_saved(source: Any) -> Path | None:
+    """The file from `Observations.save`, if ``source`` comes to that and nothing else."""
+    if isinstance(source, list | tuple) and len(source) == 1:
+        source = source[0]
+    if not isinstance(source, str | os.PathLike):
+        return None
+    first, *others = expand(source)
+    return first if not others and saved.holds_observations(start_of(first)) else None
+
+
+def _at_resolution(observations: Observations, resolution: Any) -> Observations:
+    if resolution is None:
+        return observations
+    powers = resolutions(resolution, len(observations))
+    epochs = [
+        replace(each, resolution=power or own)
+        for each, power, own in zip(observations, powers, observations.resolutions, strict=True)
+    ]
+    known = [epoch.resolution for epoch in epochs if epoch.resolution]
+    return replace(observations, epochs=tuple(epochs), resolution=float(np.median(known)) if known else None)
+
+
 def read(
     source: Any,
     *,
@@ -221,7 +276,7 @@ def read(
     ----------
     source : path, table, spectrum, or a list of these
         A file, a folder, a glob, a table of files with their times and resolutions, a specutils
-        ``Spectrum``, or an astropy or pandas table of one spectrum.
+        ``Spectrum``, an astropy or pandas table of one spectrum, or one file from `Observations.save`.
     resolution : float, or one for each epoch, optional
         The resolving power λ/FWHM. In a list, None keeps that epoch's own.
     medium : {"air", "vacuum"}, optional
@@ -255,8 +310,14 @@ def read(
     >>> dn.read([night, night.assign(flux=2.0)], resolution=[2000, 3000])
     <Observations: 2 epochs, 5000-5099 Å in air, R = 2,500>
     """
-    if frame not in (None, "barycentric", "topocentric"):
-        raise InputError(f"The frame must be 'barycentric' or 'topocentric', not {frame!r}.")
+    check_conventions(medium, frame)
+    overriding = medium or frame or unit or columns or position is not None
+    if (path := _only_saved(source)) and overriding:
+        raise InputError(
+            f"{path} holds observations that are read and corrected already. Give no option but resolution."
+        )
+    if path:
+        return _at_resolution(saved.load(path), resolution)
     return assemble(
         Reader(unit=unit, columns=columns, target=target, position=position).exposures(source),
         resolution,

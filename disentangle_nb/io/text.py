@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..core.types import Array, InputError
+from .bystanders import NoSpectrumError
 from .cells import Numbers, read_numbers, split
 from .columns import GAIA_MEAN, ROLES, guess_error_role, is_gaia_mean, role_of, unit_in
 from .exposure import Exposure, Findings, Segment
@@ -63,7 +64,9 @@ def _named_roles(names: list[str], name: str) -> list[str | None]:
         if role not in roles and roles.count(None) and (role == "wavelength" or roles.count(None) == 1):
             roles[roles.index(None)] = role
         if role not in roles:
-            raise InputError(f"{name} has the columns {', '.join(names)}, and none is clearly the {role}. {CURE}")
+            raise NoSpectrumError(
+                f"{name} has the columns {', '.join(names)}, and none is clearly the {role}. {CURE}", unsure=True
+            )
     return roles
 
 
@@ -115,27 +118,26 @@ def _given_roles(file: TextFile, names: list[str] | None, count: int) -> list[st
     )
 
 
-def _spectra(values: list[Array], names: list[str] | None, notes: list[str]) -> list[int]:
-    """Where all columns after the first are fluxes that no name tells apart, the column to take for each exposure."""
-    roles = [role_of(name) for name in (names or [])[1:]]
-    if len(values) < 3 or set(roles) - {"flux", None}:
+def _spectra(values: list[Array], names: list[str] | None, axis: int, notes: list[str]) -> list[int]:
+    """Where all columns but the ``axis`` are fluxes that no name tells apart, the column to take for each exposure."""
+    others = [index for index in range(len(values)) if index != axis]
+    labels = [names[index] if names else f"column {index + 1}" for index in others]
+    roles, fluxes = set(map(role_of, labels)), [values[index] for index in others]
+    if len(fluxes) < 2 or roles - {"flux", None} or not all(_is_flux_like(flux, fluxes[0]) for flux in fluxes[1:]):
         return []
-    if not all(_is_flux_like(column, values[1]) for column in values[2:]):
-        return []
-    labels = names[1:] if names else [f"column {index + 1}" for index in range(1, len(values))]
-    exposures = versions(values[1:], labels)
+    taken = [others[columns[0]] for columns in versions(fluxes, labels)]
     numbered = all(re.search(r"\d", label) for label in labels)
-    if not numbered and ("flux" in roles or len(exposures) > 1):
+    if not numbered and ("flux" in roles or len(taken) > 1):
         return []
-    if len(exposures) < len(labels):
-        taken = f"Column {exposures[0][0] + 2} is used" + (", and its like for each epoch" if exposures[1:] else "")
+    if len(taken) < len(labels):
+        used = f"Column {taken[0] + 1} is used" + (", and its like for each epoch" if taken[1:] else "")
         notes.append(
-            f"Several columns have the same noise, so they are versions of one flux and not epochs. {taken}; "
+            f"Several columns have the same noise, so they are versions of one flux and not epochs. {used}; "
             "columns= (--columns) overrides that."
         )
     else:
         notes.append(f"The {len(labels)} columns after the wavelength are taken for one epoch each.")
-    return [columns[0] + 1 for columns in exposures]
+    return taken
 
 
 def _columns(file: TextFile, table: Numbers, names: list[str] | None, notes: list[str]) -> tuple[list[Column], bool]:
@@ -147,10 +149,12 @@ def _columns(file: TextFile, table: Numbers, names: list[str] | None, notes: lis
     else:
         filled = [index for index, column in enumerate(values) if index < 2 or np.isfinite(column).any()]
         values, names = [values[index] for index in filled], names and [names[index] for index in filled]
-        spectra = _spectra(values, names, notes)
+        axis = next((index for index, name in enumerate(names or []) if role_of(name) == "wavelength"), 0)
+        spectra = _spectra(values, names, axis, notes)
         side_by_side = len(spectra) > 1
         if spectra:
-            roles = ["wavelength", *("flux" if index in spectra else "skip" for index in range(1, len(values)))]
+            roles = ["flux" if index in spectra else "skip" for index in range(len(values))]
+            roles[axis] = "wavelength"
         else:
             roles = _named_roles(names, file.name) if names else _unnamed_roles(values, file.name, notes)
     labels = names or [str(index + 1) for index in range(len(values))]

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..io.saving.writing import write_whole
+from ..io.saving.writing import check_ending, write_whole
 from ..records import summary
 from ..records.record import Record
 from . import velocities
@@ -205,4 +205,5 @@ def save_report(result: Record, path: str | PathLike[str], *, overwrite: bool) -
     overwrite : bool
         Whether a file that exists may be replaced.
     """
+    check_ending(path, "HTML")
     write_whole(path, report(result), overwrite=overwrite)

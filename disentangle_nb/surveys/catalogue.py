@@ -63,10 +63,10 @@ def row_of(result: Result) -> dict[str, Any]:
     }
 
 
-def _lines(rows: Iterable[dict[str, Any]], settings: dict[str, Any]) -> Iterator[bytes]:
+def _lines(rows: Iterable[dict[str, Any]], settings: dict[str, Any], orbit: bool) -> Iterator[bytes]:
     from astropy.table import Table
 
-    units, text = columns(bool(settings.get("orbit") or settings.get("period"))), io.StringIO()
+    units, text = columns(orbit), io.StringIO()
     kinds = [str if name in TEXT else int if name == "epochs" else float for name in units]
     empty = Table(
         names=list(units),
@@ -81,13 +81,14 @@ def _lines(rows: Iterable[dict[str, Any]], settings: dict[str, Any]) -> Iterator
     for row in rows:
         text.seek(0)
         text.truncate()
-        writer.writerow([printable(row.get(name) or "") if name in TEXT else row.get(name) for name in units])
-        yield text.getvalue().encode()
+        cells = {name: printable(row.get(name) or "") for name in TEXT} | {"object": row["object"]}
+        writer.writerow([cells.get(name, row.get(name)) for name in units])
+        yield text.getvalue().encode(errors="backslashreplace")
 
 
-def write_catalogue(folder: Path, rows: Iterable[dict[str, Any]], settings: dict[str, Any]) -> None:
+def write_catalogue(folder: Path, rows: Iterable[dict[str, Any]], settings: dict[str, Any], orbit: bool) -> None:
     """Replace the catalogue, a row at a time."""
-    write_whole(folder / NAME, _lines(rows, settings), overwrite=True)
+    write_whole(folder / NAME, _lines(rows, settings, orbit), overwrite=True)
 
 
 def load_catalogue(path: str | PathLike[str]) -> pd.DataFrame:
@@ -113,9 +114,19 @@ def load_catalogue(path: str | PathLike[str]) -> pd.DataFrame:
 
     file = Path(path) / NAME if Path(path).is_dir() else Path(path)
     try:
-        table = Table.read(file, format="ascii.ecsv", encoding="utf-8")
-        written = table.meta["format"]
-    except (OSError, ValueError, KeyError) as error:
+        with file.open(encoding="utf-8-sig", newline="") as stream:
+            head = [stream.readline()]
+            while head[-1].startswith("#"):
+                head.append(stream.readline())
+            table = Table.read([line.rstrip("\r\n") for line in head], format="ascii.ecsv")
+            written = table.meta["format"]
+            # astropy would trim the names, and take a line within one for a comment.
+            rows = [row for row in csv.reader(stream, delimiter="," if "," in head[-1] else " ") if row]
+        frame = pd.DataFrame(rows, columns=table.colnames, dtype=str)
+        if written <= FORMAT:
+            numbers = [name for name in table.colnames if name not in TEXT]
+            frame = frame.assign(**{name: np.array([float(cell or "nan") for cell in frame[name]]) for name in numbers})
+    except (OSError, ValueError, KeyError, csv.Error) as error:
         raise InputError(
             f"{file} is no survey catalogue ({str(error)[:100]}). Give the folder that survey() wrote."
         ) from None
@@ -123,13 +134,5 @@ def load_catalogue(path: str | PathLike[str]) -> pd.DataFrame:
         raise InputError(
             f"{file} is in format {written}, and this release reads up to {FORMAT}. Upgrade disentangle-nb."
         )
-    frame = pd.DataFrame(
-        {
-            name: np.ma.filled(
-                table[name] if name in TEXT else table[name].astype(float), "" if name in TEXT else np.nan
-            )
-            for name in table.colnames
-        }
-    )
     frame.attrs["settings"] = dict(table.meta["settings"])
     return frame

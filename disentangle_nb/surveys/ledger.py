@@ -2,51 +2,71 @@
 
 import hashlib
 import json
-import os
+import re
 import sqlite3
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from ..core.types import InputError
+from ..io.tracing import files_behind
+from .own_options import PATHS
 from .targets import Entry
 
-FORMAT = 1
+FORMAT, PROGRESS = 1, "progress.sqlite"
 TABLES = f"""
 PRAGMA locking_mode = EXCLUSIVE; PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;
 CREATE TABLE IF NOT EXISTS run (format INTEGER DEFAULT {FORMAT}, settings TEXT);
 CREATE TABLE IF NOT EXISTS done (object TEXT PRIMARY KEY, fingerprint TEXT, failed INTEGER, row TEXT);
-DROP TABLE IF EXISTS files; CREATE TABLE files (object TEXT, path TEXT, cells TEXT);
+DROP TABLE IF EXISTS files; CREATE TABLE files (object TEXT, path TEXT, cells TEXT, options TEXT);
 DROP TABLE IF EXISTS objects; CREATE TABLE objects (object TEXT UNIQUE);
 """
+CURES = {
+    "locked": "Wait for the other run that uses it",
+    "unable to open|readonly": "Make the folder and its files writable",
+    "full|I/O": "Free some space and repeat the command, which resumes",
+}
+DAMAGED = "Delete it to start again"
 
 
 class Ledger:
     """The objects wanted and the rows finished. Only one run can hold it at a time."""
 
     def __init__(self, folder: Path, settings: dict[str, Any], entries: Iterable[Entry], *, restart: bool) -> None:
-        path = folder / "progress.sqlite"
-        self._db = sqlite3.connect(path, timeout=1)
+        self._path = folder / PROGRESS
+        self.own_options: set[str] = set()  # the names of those that any row gives
+        with self._explained():
+            self._db = sqlite3.connect(self._path, timeout=1)
+            try:
+                self._db.executescript(TABLES)
+                self._check(settings, folder, restart)
+                self.total = self._listed(entries)
+                self._db.commit()
+            except BaseException:
+                self._db.close()
+                raise
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
         try:
-            self._db.executescript(TABLES)
-            self._check(settings, folder, restart)
-            for name, file, cells in entries:
-                self._db.execute("INSERT OR IGNORE INTO objects VALUES (?)", [json.dumps(name)])
-                self._db.execute("INSERT INTO files VALUES (?, ?, ?)", list(map(json.dumps, (name, file, cells))))
-            self._db.execute("CREATE INDEX by_object ON files (object)")
-            (self.total,) = self._db.execute("SELECT count(*) FROM objects").fetchone()
-            if not self.total:
-                raise InputError(
-                    "The survey names no objects. Give a table of objects and files, or a folder with a subfolder "
-                    "for each."
-                )
-            self._db.commit()
-        except BaseException as error:
-            self._db.close()
-            if isinstance(error, sqlite3.DatabaseError):
-                cure = "Wait for the other run that uses it" if "locked" in str(error) else "Delete it to start again"
-                raise InputError(f"{path} cannot be used: {error}. {cure}, or choose another folder.") from None
-            raise
+            yield
+        except sqlite3.DatabaseError as error:
+            cure = next((cure for words, cure in CURES.items() if re.search(words, str(error))), DAMAGED)
+            raise InputError(f"{self._path} cannot be used: {error}. {cure}, or choose another folder.") from None
+
+    def _listed(self, entries: Iterable[Entry]) -> int:
+        for entry in entries:
+            self._db.execute("INSERT OR IGNORE INTO objects VALUES (?)", [json.dumps(entry.object)])
+            self._db.execute("INSERT INTO files VALUES (?, ?, ?, ?)", list(map(json.dumps, entry)))
+            self.own_options.update(entry.options)
+        self._db.execute("CREATE INDEX by_object ON files (object)")
+        (total,) = self._db.execute("SELECT count(*) FROM objects").fetchone()
+        if not total:
+            raise InputError(
+                "The survey names no objects. Give a table of objects and files, or a folder with a subfolder for each."
+            )
+        return int(total)
 
     def _check(self, settings: dict[str, Any], folder: Path, restart: bool) -> None:
         version, text = self._db.execute("SELECT format, settings FROM run").fetchone() or (FORMAT, None)
@@ -70,41 +90,55 @@ class Ledger:
         self._db.execute("DELETE FROM run")
         self._db.execute("INSERT INTO run (settings) VALUES (?)", [json.dumps(settings)])
 
-    def jobs(self, *, retry_failed: bool) -> Iterator[dict[str, Any] | None]:
-        """Each object's files in turn, or None where its row is finished and its files have not changed."""
+    def jobs(self, shared: Any, *, retry_failed: bool) -> Iterator[dict[str, Any] | None]:
+        """Each object's files and options in turn, or None where its row is finished and nothing has changed.
+
+        ``shared`` is the state of whatever else every row depends on.
+        """
         for place in range(1, self.total + 1):
-            (key,) = self._db.execute("SELECT object FROM objects WHERE rowid = ?", [place]).fetchone()
-            listed = self._db.execute("SELECT path, cells FROM files WHERE object = ? ORDER BY rowid", [key])
-            files = [{"file": json.loads(path), **json.loads(cells)} for path, cells in listed]
-            fingerprint = hashlib.sha256(
-                json.dumps([(file, _state(file["file"])) for file in files]).encode()
-            ).hexdigest()
-            earlier = self._db.execute("SELECT fingerprint, failed FROM done WHERE object = ?", [key]).fetchone()
+            with self._explained():
+                (key,) = self._db.execute("SELECT object FROM objects WHERE rowid = ?", [place]).fetchone()
+                query = "SELECT path, cells, options FROM files WHERE object = ? ORDER BY rowid"
+                rows = [list(map(json.loads, row)) for row in self._db.execute(query, [key])]
+                earlier = self._db.execute("SELECT fingerprint, failed FROM done WHERE object = ?", [key]).fetchone()
+            files, own = [{"file": path, **cells} for path, cells, _ in rows], [options for *_, options in rows]
+            paths = [file["file"] for file in files] + [each.get(name) for each in own for name in PATHS]
+            states = [state_of(path) for path in dict.fromkeys(filter(_is_path, paths))]
+            fingerprint = hashlib.sha256(json.dumps([files, own, states, shared]).encode()).hexdigest()
             finished = earlier and earlier[0] == fingerprint and not (retry_failed and earlier[1])
-            yield None if finished else {"object": json.loads(key), "files": files, "fingerprint": fingerprint}
+            job = {"object": json.loads(key), "files": files, "own": own, "fingerprint": fingerprint}
+            yield None if finished else job
 
     def record(self, job: dict[str, Any], row: dict[str, Any]) -> None:
         """Keep one object's row, in place of any earlier one."""
-        with self._db:
+        with self._explained(), self._db:
             values = json.dumps(job["object"]), job["fingerprint"], bool(row.get("error")), json.dumps(row)
             self._db.execute("INSERT OR REPLACE INTO done VALUES (?, ?, ?, ?)", values)
 
     def rows(self) -> Iterator[dict[str, Any]]:
         """The finished rows, in the order of the table."""
-        for key, row in self._db.execute(
-            "SELECT object, row FROM objects JOIN done USING (object) ORDER BY objects.rowid"
-        ):
-            yield {"object": json.loads(key), **json.loads(row)}
+        query = "SELECT object, row FROM objects JOIN done USING (object) ORDER BY objects.rowid"
+        with self._explained():
+            for key, row in self._db.execute(query):
+                yield {"object": json.loads(key), **json.loads(row)}
 
     def close(self) -> None:
         """Release the folder."""
         self._db.close()
 
 
-def _state(path: str) -> Any:
-    """The sizes and modification times that show whether a file, or a folder's files, have changed."""
-    try:
-        found = sorted(Path(path).iterdir()) if path and Path(path).is_dir() else [Path(path)]
-        return [(file.name, status.st_size, status.st_mtime_ns) for file in found if path and (status := os.stat(file))]  # noqa: PTH116
-    except (OSError, ValueError):
-        return None
+def _is_path(value: Any) -> bool:
+    return isinstance(value, str) and value != ""
+
+
+def state_of(source: str) -> list[Any]:
+    """The sizes and modification times that show whether the files behind a path, glob or list have changed."""
+    states: list[Any] = []
+    with suppress(ValueError):  # a name that no file can have
+        for file in files_behind(source):
+            try:
+                status = file.stat()
+                states.append([str(file), status.st_size, status.st_mtime_ns])
+            except OSError:
+                states.append([str(file)])
+    return states

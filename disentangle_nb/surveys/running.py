@@ -1,12 +1,12 @@
 """Handing out a survey's objects, locally or to a Dask cluster."""
 
-import inspect
 import os
-import warnings
+import sys
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, nullcontext
+from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -15,15 +15,15 @@ import pandas as pd
 
 from ..core.types import InputError
 from ..io.instruments import registry
-from ..pipeline import disentangle
-from ..records.estimates import plain
 from ..runtime import cores, progress_bar
-from ..stars import TemplateGrid
+from . import own_options
 from .catalogue import NAME, load_catalogue, write_catalogue
-from .ledger import Ledger
+from .ledger import PROGRESS, Ledger, state_of
 from .targets import entries
-from .worker import READING, fit_isolated
+from .worker import fit_isolated, packed_instruments
 
+RESULTS = "results"
+ORBITAL = ("orbit", "period", "elements", "other_velocities")  # the options that bring an orbit's columns
 TIMEOUT = 600.0  # seconds per object, far beyond any fit that is making progress
 AHEAD = 3  # jobs handed out per worker, so that none waits
 Submit = Callable[[dict[str, Any]], Future]
@@ -63,21 +63,69 @@ def _cluster(address: str) -> Iterator[tuple[Submit, Callable[[], int]]]:
         yield lambda job: executor.submit(fit_isolated, job), lambda: max(sum(client.nthreads().values()), 1)
 
 
-def _settings(options: dict[str, Any]) -> dict[str, Any]:
-    """The options that differ from their defaults, as JSON types."""
-    defaults = {name: each.default for name, each in inspect.signature(disentangle).parameters.items()} | dict.fromkeys(
-        READING
-    )
-    if unknown := set(options) - (set(defaults) - {"observations", "velocities", "progress"}):
+@dataclass(frozen=True, kw_only=True)
+class Task:
+    """What a run does with its objects.
+
+    ``settings`` must stay the same for it to resume, and ``job`` goes to the worker with each object. From the
+    finished rows, ``write`` makes the file ``output``, and ``digest`` what is returned.
+    """
+
+    output: str
+    write: Callable[[Path, Iterable[dict[str, Any]], dict[str, Any], bool], None]
+    digest: Callable[[Iterable[dict[str, Any]]], Any]
+    settings: dict[str, Any]
+    job: dict[str, Any]
+    subfolder: str = ""
+
+
+def _made(folder: Path, task: Task, overwrite: bool) -> None:
+    if (folder / task.output).exists() and not (folder / PROGRESS).exists() and not overwrite:
         raise InputError(
-            f"A survey has no option {', '.join(sorted(unknown))}. It takes those of read() and disentangle()."
+            f"{folder / task.output} exists with no run to resume. Choose another folder, or give overwrite=True "
+            "(--overwrite)."
         )
-    if not isinstance(templates := options.get("templates", True), bool):
-        if not isinstance(templates, str | os.PathLike):
-            raise InputError("Each worker reads the templates itself, so give their folder, glob or table as a path.")
-        TemplateGrid.read(templates)
-        options = options | {"templates": str(Path(templates).absolute())}
-    return {name: plain(value) for name, value in options.items() if plain(value) != plain(defaults[name])}
+    try:
+        (folder / task.subfolder).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder} cannot be made: {error.strerror}. Choose a folder that you can write to.") from None
+
+
+def carry_out(
+    task: Task,
+    table: Any,
+    out: str | os.PathLike[str],
+    options: dict[str, Any],
+    *,
+    workers: int | None,
+    scheduler: str | None,
+    timeout: float,
+    retry_failed: bool,
+    overwrite: bool,
+    progress: bool,
+) -> Any:
+    """Do a task for every object that is not done. Whatever can be refused is, before an earlier run is touched."""
+    if (workers is not None and (scheduler or workers < 1)) or not timeout > 0:
+        raise InputError("Give either a number of workers from 1 up or a scheduler, and a time limit above 0.")
+    chosen, folder = own_options.settings(options), Path(out).expanduser().resolve()
+    settings = chosen | task.settings | {"release": version("disentangle-nb")}
+    instruments = packed_instruments()
+    common = task.job | {"options": chosen, "timeout": timeout, "instruments": instruments}
+    common["paths"] = [str(Path(path).absolute()) for path in sys.path] if instruments else []
+    shared = [[each.name, each.document] for each in registry.added()]
+    shared += [state_of(chosen[name]) for name in own_options.PATHS if isinstance(chosen.get(name), str)]
+    wanted = (entry for entry in entries(table, chosen) if entry.path != str(folder))  # it may lie among the objects'
+    with ExitStack() as stack:
+        cluster = stack.enter_context(_cluster(scheduler)) if scheduler else None
+        _made(folder, task, overwrite)
+        ledger = stack.enter_context(closing(Ledger(folder, settings, wanted, restart=overwrite)))
+        try:
+            with nullcontext(cluster) if cluster else _local(workers or cores()) as (submit, slots):
+                jobs = ledger.jobs(shared, retry_failed=retry_failed)
+                _work(ledger, jobs, lambda job: submit(job | common), slots, progress)
+        finally:
+            task.write(folder, ledger.rows(), settings, any(name in ORBITAL for name in {*chosen, *ledger.own_options}))
+        return task.digest(ledger.rows())
 
 
 def run(
@@ -94,36 +142,16 @@ def run(
     **options: Any,
 ) -> Counter[str]:
     """`survey` without reading the catalogue back. Returns the number of each verdict, and of "failed"."""
-    if (workers is not None and (scheduler or workers < 1)) or not timeout > 0:
-        raise InputError("Give either a number of workers from 1 up or a scheduler, and a time limit above 0.")
-    if registered := registry.added_names():
-        warnings.warn(
-            f"A survey's workers do not know the instruments registered here ({', '.join(registered)}), and would read "
-            "their files as any others. Add the instruments to the package, or save those spectra as text first.",
-            stacklevel=3,
-        )
-    folder, chosen = Path(out).expanduser().resolve(), _settings(options)
-    if (folder / NAME).exists() and not (overwrite or (folder / "progress.sqlite").exists()):
-        raise InputError(
-            f"{folder / NAME} exists with no run to resume. Choose another folder, or give overwrite=True "
-            "(--overwrite)."
-        )
-    try:
-        (folder / "results" if save_results else folder).mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{out} cannot be made: {error.strerror}. Choose a folder that you can write to.") from None
-    settings = chosen | {"save_results": save_results, "release": version("disentangle-nb")}
-    common = {"options": chosen, "timeout": timeout, "results": str(folder / "results") if save_results else None}
-    wanted = (
-        entry for entry in entries(table) if entry[1] != str(folder)
-    )  # the output may lie among the objects' folders
-    with closing(Ledger(folder, settings, wanted, restart=overwrite)) as ledger:
-        try:
-            with _cluster(scheduler) if scheduler else _local(workers or cores()) as (submit, slots):
-                _work(ledger, ledger.jobs(retry_failed=retry_failed), lambda job: submit(job | common), slots, progress)
-        finally:
-            write_catalogue(folder, ledger.rows(), settings)
-        return Counter(row.get("verdict", "failed") for row in ledger.rows())
+    task = Task(
+        output=NAME,
+        write=write_catalogue,
+        digest=lambda rows: Counter(row.get("verdict", "failed") for row in rows),
+        settings={"save_results": save_results},
+        job={"results": str(Path(out).expanduser().resolve() / RESULTS) if save_results else None},
+        subfolder=RESULTS if save_results else "",
+    )
+    flags = {"retry_failed": retry_failed, "overwrite": overwrite, "progress": progress}
+    return carry_out(task, table, out, options, workers=workers, scheduler=scheduler, timeout=timeout, **flags)
 
 
 def _work(
@@ -175,7 +203,8 @@ def survey(
     ----------
     table : path or table
         With a row per spectrum, the columns object and file, and perhaps times. Paths are relative to the
-        table's file. A folder with one subfolder per object serves too.
+        table's file. A column named for an option gives each object its own, and any other earns a warning.
+        A folder with one subfolder per object serves too.
     out : str or path
         The folder for catalogue.ecsv and the record of progress.
     workers : int, optional
@@ -193,7 +222,7 @@ def survey(
     progress : bool
         Show a progress bar.
     **options
-        Those of `read` and `disentangle`, for all objects alike.
+        Those of `read` and `disentangle`, for the objects whose rows do not give their own.
 
     Returns
     -------
@@ -203,7 +232,8 @@ def survey(
     Raises
     ------
     InputError
-        For an unreadable table, an unknown option, or settings that differ from those of the run in ``out``.
+        For an unreadable table, an option that cannot be used, a folder that cannot be written, or settings that
+        differ from those of the run in ``out``. An earlier run is then left as it was.
 
     Examples
     --------

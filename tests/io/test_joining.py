@@ -127,6 +127,11 @@ def test_versions_of_one_flux_are_one_epoch(tmp_path, names, level):
     assert said(observations.notes, "versions of one flux")
 
 
+def test_versions_may_stand_before_their_wavelengths(tmp_path):
+    np.savetxt(tmp_path / "a.txt", np.c_[1.1 * star(BLUE), star(BLUE), BLUE], header="corr ini wave")
+    assert np.median(dn.read(tmp_path)[0].flux) == pytest.approx(1.1, abs=0.01)
+
+
 @pytest.mark.parametrize(("source", "epochs"), [("mintaka/*.fit", 5), ("9_sgr/tables", 110), ("hd167264/*n2_*", 1)])
 def test_observed_parts(outside_data, source, epochs):
     assert len(dn.read(outside_data / "first_try" / source)) == epochs

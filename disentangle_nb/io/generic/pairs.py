@@ -30,6 +30,12 @@ def _partner(path: Path, to_errors: bool) -> tuple[Path, str] | None:
     return None
 
 
+def error_file(path: Path) -> Path | None:
+    """The file of a spectrum's errors, if one lies beside it."""
+    found = _partner(path, to_errors=True)
+    return found[0] if found else None
+
+
 def paired(exposure: Exposure, path: Path, rows_of: Callable[[Path], Array]) -> Exposure:
     """Give a flux file the errors beside it, and keep an error file from counting as an epoch."""
     if found := _partner(path, to_errors=False):

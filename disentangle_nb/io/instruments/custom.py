@@ -1,7 +1,9 @@
 """Instruments that users add."""
 
+import inspect
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
@@ -40,6 +42,31 @@ def _segments(arrays: Any, what: str) -> list[Segment]:
     return [order for row in zip(*parts, strict=True) for order in split_orders(Segment(*row))]
 
 
+def _source(function: Any) -> str:
+    """A function's text, or failing that its compiled steps."""
+    try:
+        return inspect.getsource(function)
+    except (OSError, TypeError):
+        code = getattr(function, "__code__", None)
+        if code is None:
+            return type(function).__name__
+        return repr((code.co_code, code.co_names, [each for each in code.co_consts if not inspect.iscode(each)]))
+
+
+def run_file(path: str) -> None:
+    """Run the Python file that the user gives as --instruments."""
+    before = registry.added()
+    try:
+        code = compile(Path(path).expanduser().read_bytes(), path, "exec")
+        exec(code, {"__name__": "__instruments__", "__file__": path})
+    except Exception as error:
+        raise InputError(
+            f"{path} cannot be run ({type(error).__name__}: {error}). Mend it, or check its name."
+        ) from error
+    if registry.added() == before:
+        raise InputError(f"{path} registers no instrument. Call disentangle_nb.register_instrument() in it.")
+
+
 def register_instrument(
     name: str,
     *,
@@ -52,6 +79,8 @@ def register_instrument(
     site: tuple[float, float] | None = None,
 ) -> None:
     """Teach `read` the FITS files of another instrument, for as long as this Python process runs.
+
+    A survey hands it on to its workers. For the command line, make the call in a file, and give that as --instruments.
 
     It is tried before the built-in ones, and what it states overrides the header. The telluric lines and
     the errors are still checked. Registering a name again replaces it.
@@ -126,7 +155,7 @@ def register_instrument(
     registry.add(
         Instrument(
             name=name,
-            document=registered,
+            document=repr((medium, frame, resolution, site, *map(_source, (recognises, arrays, time)))),
             recognises=lambda file: bool(_called(recognises, "recognises", name, file)),
             read=read,
             arrays=registered,

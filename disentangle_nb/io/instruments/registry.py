@@ -17,9 +17,14 @@ def add(instrument: Instrument) -> None:
     _added[instrument.name] = instrument
 
 
-def added_names() -> tuple[str, ...]:
-    """Those of the instruments that only this process knows."""
-    return tuple(_added)
+def forget() -> None:
+    """Drop every instrument that was added."""
+    _added.clear()
+
+
+def added() -> tuple[Instrument, ...]:
+    """The instruments that only this process knows, in the order of their adding."""
+    return tuple(_added.values())
 
 
 def instruments() -> tuple[Instrument, ...]:

@@ -11,9 +11,8 @@ import scipy
 from ...core.doppler import as_air
 from ...core.types import Array, InputError
 from ...records.record import Record
-from .writing import write_whole
-
-FITS_ENDINGS = (".fits", ".fit")
+from ..bystanders import SIGNATURE
+from .writing import ENDINGS, check_ending, write_whole
 
 
 def normalised_columns(result: Record, star: str) -> tuple[Array, Array, Array]:
@@ -31,13 +30,21 @@ def normalised_columns(result: Record, star: str) -> tuple[Array, Array, Array]:
     return wavelength, flux, error
 
 
+def checked_format(star: str, path: str | PathLike[str], form: str | None) -> str:
+    """The format in which to write, if the star, the format and the name go together."""
+    if star not in ("a", "b"):
+        raise InputError(f"There is no normalised spectrum {star!r}. Choose 'a' or 'b'.")
+    form = form or ("fits" if Path(path).suffix.lower() in ENDINGS["FITS"] else None)
+    if form not in ("fits", "ispec", "gssp"):
+        raise InputError(f"Cannot tell how to write {path}. Give format='fits', 'ispec' or 'gssp'.")
+    check_ending(path, "FITS" if form == "fits" else "text")
+    return form
+
+
 def save_spectrum(result: Record, star: str, path: str | PathLike[str], form: str | None, *, overwrite: bool) -> None:
     """See `Result.save_spectrum`."""
-    writers = {"fits": _fits, "ispec": _ispec, "gssp": _gssp}
-    form = form or ("fits" if Path(path).suffix.lower() in FITS_ENDINGS else None)
-    if form not in writers:
-        raise InputError(f"Cannot tell how to write {path}. Give format='fits', 'ispec' or 'gssp'.")
-    write_whole(path, writers[form](result, star), overwrite=overwrite)
+    writer = {"fits": _fits, "ispec": _ispec, "gssp": _gssp}[checked_format(star, path, form)]
+    write_whole(path, writer(result, star), overwrite=overwrite)
 
 
 def _in_air(result: Record, star: str) -> tuple[Array, Array, Array]:
@@ -63,20 +70,22 @@ def _fits(result: Record, star: str) -> bytes:
     axis = fits.Header()
     axis["CTYPE1"] = "AWAV" if result.prepared.medium == "air" else "WAVE"
     axis.update(CUNIT1="Angstrom", CRPIX1=1.0, CRVAL1=wavelength[0], CDELT1=round(wavelength[1] - wavelength[0], 9))
+    axis["BUNIT"] = "", "a share of the continuum"
     top = fits.PrimaryHDU(flux, axis)
     top.header.update(STAR=star.upper(), SPECSYS="SOURCE", AIRORVAC=result.prepared.medium)
     top.header.update(SPEC_RES=result.prepared.resolution, SIMULATE=result.prepared.simulated)
     top.header["CHANGEOV"] = result.settings["changeover"], "[km/s] wider features are those of a model"
     content = io.BytesIO()
-    fits.HDUList([top, fits.ImageHDU(error, axis, name="ERROR")]).writeto(content, checksum=True)
+    errors = (fits.ImageHDU(error, axis, name=name) for name in ("ERROR", "STD"))  # for iSpec, and for specutils
+    fits.HDUList([top, *errors]).writeto(content, checksum=True)
     return content.getvalue()
 
 
 def _ispec(result: Record, star: str) -> bytes:
     """Tab-separated columns in nm under a fixed header. Pixels that are not known are left out."""
     rows = [row for row in zip(*_in_air(result, star), strict=True) if np.isfinite(row[1])]
-    lines = (f"{wavelength / 10:.7f}\t{flux:.6f}\t{error:.6f}" for wavelength, flux, error in rows)
-    return "\n".join(["waveobs\tflux\terr", *lines]).encode()
+    first, *rest = (f"{wavelength / 10:.7f}\t{flux:.6f}\t{error:.6f}" for wavelength, flux, error in rows)
+    return "\n".join(["waveobs\tflux\terr", first + SIGNATURE, *rest]).encode()
 
 
 def _gssp(result: Record, star: str) -> bytes:
@@ -88,4 +97,5 @@ def _gssp(result: Record, star: str) -> bytes:
         in_air = as_air(own, result.prepared.medium)
         flux = np.where(np.isnan(flux), np.interp(wavelength, in_air, model), flux)
         warnings.warn(f"Star {star.upper()}'s spectrum has gaps, which the file fills with its model.", stacklevel=4)
-    return "".join(f"{at:.5f} {value:.6f}\n" for at, value in zip(wavelength, flux, strict=True)).encode()
+    first, *rest = (f"{at:.5f} {value:.6f}" for at, value in zip(wavelength, flux, strict=True))
+    return "\n".join([first + SIGNATURE, *rest, ""]).encode()

@@ -20,7 +20,7 @@ from ...records.seen import Seen
 from ...records.uncertainty import SpectrumErrors
 from ..files import FITS_START, content_of
 from .exports import TABLES, to_astropy
-from .writing import write_whole
+from .writing import check_ending, write_whole
 
 FORMAT = 3
 ESTIMATES = {"mass_ratio": "Q", "systemic_velocity": "VSYS", "light_ratio": "ALPHA"}
@@ -117,6 +117,7 @@ def to_fits(result: Record) -> bytes:
 
 def save(result: Record, path: str | PathLike[str], *, overwrite: bool) -> None:
     """See `Result.save`."""
+    check_ending(path, "FITS")
     write_whole(path, to_fits(result), overwrite=overwrite)
 
 
@@ -159,6 +160,12 @@ def _from_format_1(record: dict[str, Any], tables: dict[str, Any]) -> tuple[dict
     return record | {"radius_ratio": {}, "spectrum_errors": None}, tables | added
 
 
+def _is_intact(content: bytes) -> bool:
+    """Whether headers and data are as they were written. Each CHECKSUM card makes its HDU's words add up to zero."""
+    words = np.frombuffer(content, ">u4", len(content) // 4)
+    return int(words.sum(dtype=np.uint64)) % (2**32 - 1) == 0
+
+
 def load(path: str | PathLike[str]) -> Record:
     """See `disentangle_nb.load`."""
     from ..fits_files import RESULT_KEYWORD, opened
@@ -174,7 +181,7 @@ def load(path: str | PathLike[str]) -> Record:
             raise InputError(
                 f"{path} is in format {written}, and this release reads up to {FORMAT}. Upgrade disentangle-nb."
             )
-        if any(hdu.verify_datasum() == 0 for hdu in hdus):
+        if not _is_intact(content):
             raise InputError(
                 f"{path} has changed since it was saved: a checksum fails. Restore it from a copy, or fit again."
             )
