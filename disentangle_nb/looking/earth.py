@@ -11,7 +11,19 @@ from ..core.types import Array
 from ..io.checks.atmosphere import Band, bands, transmission
 from .following import Path, follow, model_along, shared_power, weights_of
 from .places import ZONES, Air, Zone, between
-from .rows import dips, filled, quantile, sharper_than, shifted, summit, typical, widened, with_wings
+from .rows import (
+    dips,
+    filled,
+    quantile,
+    scatter,
+    sharper_than,
+    shifted,
+    smooth,
+    summit,
+    typical,
+    widened,
+    with_wings,
+)
 from .sheet import Mark, Sheet
 
 ORBIT = 35.0  # km/s: the most by which the Earth's motion shifts a line
@@ -25,6 +37,7 @@ RICHER = 3.0  # times the depth of sharp lines in clear parts, for those of a zo
 STRONG = 0.1  # depth above which a line is left out in any star
 BESIDE_STAR = 0.5  # or this share of the depth of the star's own sharpest lines, which it would outweigh
 LEAST_DEPTH = 0.015
+BROAD = 8  # resolution elements: a star whose lines are wider has none that could pass for the air's
 ROUNDS = 3  # of taking the star out to see the air, and the air to see the star
 
 
@@ -39,11 +52,14 @@ class Earth:
 
 def find_earth(sheet: Sheet, velocities: Array) -> Earth:
     """From the files' ``velocities`` in km/s or, if any is NaN, from the bands whose lines can be computed."""
-    is_given = bool(np.isfinite(velocities).all())
+    known = np.isfinite(velocities)
+    is_given = bool(known.all())
     sightings = [found for band in bands() if (found := _sighting(sheet, band))] if sheet.air.any() else []
     shifts = max(sightings, key=lambda found: found[0])[1] if sightings else None
     if is_given:
         shifts = sheet.grid.shift(velocities)
+    elif shifts is None and known.any() and np.ptp(velocities[known]) < sheet.element / 4:
+        shifts = np.zeros(known.size)  # as for exposures of one night
     return Earth(shifts=None if shifts is None else shifts - shifts.mean(), is_given=is_given, sighted=bool(sightings))
 
 
@@ -83,6 +99,11 @@ def are_apart(sheet: Sheet, one: Array, other: Array | float) -> bool:
     return bool(np.std(one - other) > APART * sheet.element / sheet.grid.pixel_velocity)
 
 
+def is_the_airs(sheet: Sheet, path: Path, earth: Earth) -> bool:
+    """Whether a path is that of telluric lines which are known to be there."""
+    return earth.sighted and earth.shifts is not None and not are_apart(sheet, path.shifts, earth.shifts)
+
+
 def star_behind(sheet: Sheet, lines: Array, first: Path, earth: Earth) -> Path:
     """The ``first`` path, unless that is the air's and other lines show once the air's are taken out."""
     if earth.shifts is None or not first.seen or not are_apart(sheet, earth.shifts, 0.0):
@@ -97,52 +118,66 @@ def star_behind(sheet: Sheet, lines: Array, first: Path, earth: Earth) -> Path:
 
 def find_tellurics(sheet: Sheet, star: Path, earth: Earth) -> tuple[list[Mark], Array | None]:
     """The marks, and each epoch's telluric lines alone where they could be parted from the star's."""
-    zones = [zone for zone in ZONES if np.isfinite(sheet.flux[:, between(sheet.in_air, zone.low, zone.high)]).any()]
-    if not zones:
+    parts = {zone: between(sheet.in_air, zone.low, zone.high) for zone in ZONES} if sheet.air.any() else {}
+    parts = {zone: part for zone, part in parts.items() if np.isfinite(sheet.flux[:, part]).any()}
+    if not parts:
         return [], None
     shifts = np.zeros(len(sheet.flux)) if earth.shifts is None else earth.shifts
+    scale, element, is_clear = _sharp_scale(sheet), sheet.pixels(sheet.element), sheet.air == Air.CLEAR
+    with_air = shifted(sheet.flux, -shifts)
     can_part = earth.shifts is not None and star.seen and are_apart(sheet, shifts, star.shifts)
-    scale, element = _sharp_scale(sheet), sheet.pixels(sheet.element)
     if can_part:
         air, of_star = _parted(sheet, star.shifts, shifts)
-        left = sheet.flux - of_star
-        sharp_star = dips(typical(shifted(of_star, -star.shifts)), element)
+        left, stars_own = sheet.flux - of_star, dips(typical(shifted(of_star, -star.shifts)), element)
+        with_earth = _moving_with_earth(sheet, sharper_than(left, scale), shifts, parts, earth.sighted)
     else:
-        left, air = sheet.flux, typical(shifted(sheet.flux, -shifts))
-        sharp_star = np.where(sheet.air == Air.CLEAR, dips(air, element), np.nan)
-    with_earth = _moving_with_earth(sheet, sharper_than(left, scale), shifts, zones) if can_part else []
-    in_clear = dips(air, element)[sheet.air == Air.CLEAR]
-    usual = float(quantile(in_clear, 0.99)) if np.isfinite(in_clear).sum() > 20 * scale else np.nan
-    is_there = earth.sighted or bool(with_earth)
+        left, air, with_earth = sheet.flux, typical(with_air), []
+        stars_own = np.where(is_clear, dips(air, element), np.nan)
+    is_there, sharp = earth.sighted or bool(with_earth), dips(air, element)
+    usual = float(quantile(sharp[is_clear], 0.99)) if np.isfinite(sharp[is_clear]).sum() > 20 * scale else np.nan
 
-    depth = scipy.ndimage.grey_closing(filled(air), 2 * scale + 1) - filled(air)
-    depth -= (
-        np.median(depth[np.isfinite(air) & (sheet.air < Air.STRONG)])
-        if np.isfinite(air[sheet.air < Air.STRONG]).any()
-        else 0
-    )
-    noise = float(quantile(sheet.noise[:, ::16].ravel(), 0.5))
-    least = max(min(STRONG, BESIDE_STAR * np.nan_to_num(quantile(sharp_star, 0.995))), LEAST_DEPTH)
-    least = max(least, 6 * noise / np.sqrt(len(sheet.flux)), 2 * noise)
-    marks = []
-    for zone in zones:
-        part = between(sheet.in_air, zone.low, zone.high)
-        # With no other sign of the air, only a crowd of lines will do: a few may be the star's.
-        is_richer = bool(quantile(dips(air[part], element), 0.99 if is_there else 0.9) > RICHER * usual)
+    marks, parted = [], np.full_like(left, np.nan)
+    for zone, part in parts.items():
         where = np.zeros(sheet.grid.size, dtype=bool)
+        # With no other sign of the air, only a crowd of lines will do: a few may be the star's.
+        is_richer = bool(quantile(sharp[part], 0.99 if is_there else 0.9) > RICHER * usual)
+        is_richer &= is_there or not usual > STRONG / 2  # nor can a crowd tell, in a star with bands of its own
         if is_there and (zone.air == Air.OPAQUE or (zone.air == Air.STRONG and not can_part)):
             where[part] = True
             marks.append(Mark("earth", f"a telluric band of {zone.name}", where))
-        elif zone in with_earth or (is_richer and (is_there or zone.air >= Air.STRONG)):
-            where[part] = with_wings(depth[part] > least, depth[part] > least / 2)
+            continue
+        if zone in with_earth or (is_richer and (is_there or zone.air >= Air.STRONG)):
+            in_all = quantile(dips(with_air[:, part], element), 0.25, axis=0) if zone.air == Air.WEAK else np.inf
+            where[part], reason = _strong_lines(sheet, air[part], in_all, stars_own), f"telluric lines of {zone.name}"
+        elif earth.shifts is not None and star.width > BROAD * element and np.isfinite(usual):
+            where[part], reason = _remains(air, sharp, is_clear, part, element), "remains of telluric lines"
+        if where.any():
             where = shifted(widened(where, element // 2).astype(np.float32), shifts) > 0
-            if earth.shifts is None:
-                where = widened(where, sheet.pixels(ORBIT))
-            marks.append(Mark("earth", f"telluric lines of {zone.name}", where))
-    inside = np.zeros(sheet.grid.size, dtype=bool)
-    for zone in with_earth:
-        inside[between(sheet.in_air, zone.low, zone.high)] = True
-    return [mark for mark in marks if mark.where.any()], np.where(inside, left, np.nan) if with_earth else None
+            marks.append(Mark("earth", reason, widened(where, sheet.pixels(ORBIT)) if earth.shifts is None else where))
+        if zone in with_earth:
+            parted[:, part] = left[:, part]
+    return marks, parted if with_earth else None
+
+
+def _strong_lines(sheet: Sheet, air: Array, in_all: Array | float, stars_own: Array) -> Array:
+    """True at the lines of the ``air`` that are deep, or that would outweigh the star's own sharp dips.
+
+    ``in_all`` is the depth of the sharp dip that nearly every epoch has there, which the core of a star's line lacks.
+    """
+    depth = scipy.ndimage.grey_closing(filled(air), 2 * _sharp_scale(sheet) + 1) - filled(air)
+    depth -= np.nan_to_num(quantile(np.where(np.isnan(air), np.nan, depth), 0.25))
+    least = np.clip(BESIDE_STAR * np.nan_to_num(quantile(stars_own, 0.995)), LEAST_DEPTH, STRONG)
+    least = max(least, sheet.usual_noise * max(6 / np.sqrt(len(sheet.flux)), 2))
+    return with_wings((depth > least) & ~(in_all < depth / 5), depth > least / 2)
+
+
+def _remains(air: Array, sharp: Array, is_clear: Array, part: slice, element: int) -> Array:
+    """Sharp features of either sign, where a zone has many more than clear air does: a correction has left them."""
+    # The core of a broad line may be sharp by itself.
+    beside_cores = smooth(air, 8 * element) > -STRONG
+    wild = (np.abs(sharp) > 4 * scatter(sharp[is_clear])) & beside_cores
+    is_richer = wild[part].mean() > max(RICHER * wild[is_clear].mean(), 0.02)
+    return widened(wild[part], 2 * element) & is_richer
 
 
 def _parted(sheet: Sheet, star: Array, earth: Array) -> tuple[Array, Array]:
@@ -155,14 +190,16 @@ def _parted(sheet: Sheet, star: Array, earth: Array) -> tuple[Array, Array]:
     return air, of_star
 
 
-def _moving_with_earth(sheet: Sheet, left: Array, shifts: Array, zones: list[Zone]) -> list[Zone]:
-    """The zones in which what the star has ``left`` lines up in the Earth's frame, and not at rest."""
+def _moving_with_earth(sheet: Sheet, left: Array, shifts: Array, parts: dict[Zone, slice], sighted: bool) -> list[Zone]:
+    """The zones in which what the star has ``left`` lines up in the Earth's frame, and not at rest.
+
+    Once a band has been ``sighted``, it is enough that it lines up no better at rest.
+    """
     found, weights = [], weights_of(sheet, left)
-    for zone in zones:
-        part = between(sheet.in_air, zone.low, zone.high)
+    for zone, part in parts.items():
         lines, size = left[:, part], part.stop - part.start
         (power,), (error,) = shared_power(lines, weights[:, part], shifts, size)
         (at_rest,), _ = shared_power(lines, weights[:, part], 0 * shifts, size)
-        if power > max(SIGNIFICANT * error, BETTER * at_rest):
+        if power > max(SIGNIFICANT * error, at_rest * (1 / BETTER if sighted else BETTER)):
             found.append(zone)
     return found

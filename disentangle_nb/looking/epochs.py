@@ -58,19 +58,21 @@ def _own_noise(epoch: Epoch, sheet: Sheet) -> float:
 def likeness(sheet: Sheet, lines: Array, star: Path) -> tuple[Array, Array]:
     """Each epoch's correlation with the others once noise is allowed for, and how plainly their lines would show."""
     width = max(int(star.width / 2), 1) | 1
-    weights = weights_of(sheet, lines) * star.found[:, None]
-    model = smooth(filled(shifted(mean_of_others(lines, weights, star.shifts), star.shifts)), width)
-    own, weights = filled(smooth(lines, width)), np.where(np.isnan(lines), 0, sheet.noise**-2)
-    model_power, own_power = (weights * model**2).sum(axis=1), (weights * own**2).sum(axis=1)
+    own, weights = smooth(lines, width), weights_of(sheet, lines) * star.found[:, None]
+    model = filled(shifted(mean_of_others(own, weights, star.shifts), star.shifts))
+    own, weights = filled(own), np.where(np.isnan(lines), 0, sheet.noise**-2)
+    model_power, own_power, shared = ((weights * each).sum(axis=1) for each in (model**2, own**2, own * model))
     signal = np.maximum(own_power - 2 * np.count_nonzero(weights, axis=1) / width, model_power / 4)
-    alike = (weights * own * model).sum(axis=1) / np.sqrt(model_power + 1e-9) / np.sqrt(signal + 1e-9)
-    return np.clip(alike, 0, 1).astype(float), np.sqrt(model_power).astype(float)
+    alike = shared / np.sqrt(model_power + 1e-9) / np.sqrt(signal + 1e-9)
+    # The mean of the others has noise of its own, and a typical epoch shows only the rest of it.
+    real = np.median((shared / (model_power + 1e-9))[star.found]) if star.seen else 0.0
+    return np.clip(alike, 0, 1).astype(float), real * np.sqrt(model_power).astype(float)
 
 
-def find_unlike(alike: Array, would_show: Array) -> Array:
+def find_unlike(alike: Array, would_show: Array, star: Path) -> Array:
     """True at the few epochs that ought to show the lines on which the rest agree, and do not."""
     plain = would_show > WOULD_SHOW
-    if plain.sum() < 4 or (usual := np.median(alike[plain])) < AGREE:
+    if plain.sum() < 4 or star.found[plain].mean() < AGREE or (usual := np.median(alike[plain])) < AGREE:
         return np.zeros(alike.size, dtype=bool)
     return plain & (alike < UNLIKE * usual)
 

@@ -13,6 +13,7 @@ DEAD_RUN = 300.0  # km/s, and at least `END` elements: no line outside the air's
 JUMP = 8.0  # standard deviations by which the flux must jump from one resolution element to the next
 STEEPER = 2.0  # times the steepest jumps that the lines make elsewhere
 LEAST_JUMP = 0.05  # of the continuum
+SHARED = 1 / 3  # share of the epochs in which an end must be ragged, to be left out of all
 ASTRAY = 6.0  # times the rms that the other epochs leave there, and that this one leaves elsewhere
 BEYOND_LINES = 2.0  # times the rms of the star's own lines there, which a companion or a spot could change
 
@@ -35,9 +36,10 @@ def ragged_ends(sheet: Sheet) -> list[Mark]:
             continue
         least = max(STEEPER * float(quantile(inner, 0.998)), LEAST_JUMP)
         wild = jumps > np.maximum(least, JUMP * sheet.noise[row, element:])
+        top, bottom = 2 * float(quantile(flux, 0.99)), min(float(quantile(flux, 0.01)) - LEAST_JUMP, DARK)
         # A line that the end cuts through may be the steepest, but neither tops the continuum nor is nearly black.
-        wild &= (np.fmax(flux[element:], flux[:-element]) > least / 2) | (
-            np.fmin(flux[element:], flux[:-element]) < DARK
+        wild &= (np.fmax(flux[element:], flux[:-element]) > max(least / 2, top)) | (
+            np.fmin(flux[element:], flux[:-element]) < bottom
         )
         if not wild.any():
             continue
@@ -47,6 +49,10 @@ def ragged_ends(sheet: Sheet) -> list[Mark]:
             first = max(stop - zone - element, start)
             if (hits := np.flatnonzero(wild[first:stop])).size:
                 found[row, max(first + hits[0] + element - zone // 2, 0) : stop] = True
+    # The same end of the same detector is ragged in the other epochs too, if less plainly.
+    found |= (found.mean(axis=0) >= SHARED) & widened(np.pad(missing, ((0, 0), (1, 1)), constant_values=True), zone)[
+        :, 1:-1
+    ]
     return [Mark("bad", "a ragged end, or a run with no light", found)] if found.any() else []
 
 
@@ -74,6 +80,8 @@ def astray(sheet: Sheet, star: Array) -> list[Mark]:
         return []
     others = np.fmax(quantile(misses / usual, 0.7, axis=0), 1) * usual
     lines = np.sqrt(widened(filled(_mean_square(star, length)).max(axis=0), 1))
+    # The star is known only where most epochs see it, and a line may enter at an end in one epoch alone.
+    lines[:4] = lines[-4:] = np.inf
     wild = (misses > ASTRAY * others) & (misses > BEYOND_LINES * lines) & (misses > LEAST_JUMP / 2)
     if not wild.any():
         return []

@@ -61,6 +61,11 @@ EMISSION = {
     3727.4: "[O II]", 4958.9: "[O III]", 5006.8: "[O III]", 6548.0: "[N II]", 6583.5: "[N II]", 6716.4: "[S II]",
     6730.8: "[S II]", 10049.4: "Paδ", 10938.1: "Paγ", 12818.1: "Paβ", 16806.5: "Br11", 21655.3: "Brγ",
 }  # fmt: skip
+PERMITTED = {wavelength: name for wavelength, name in EMISSION.items() if not name.startswith(("[", "Fe"))}
+CHROMOSPHERIC = {wavelength: name for wavelength, name in EMISSION.items() if name.startswith(("H", "Ca", "Pa", "Br"))}
+# The strongest that have no emission line just to their blue.
+TIO_HEADS = (4422.0, 4584.0, 4761.0, 4954.0, 5167.0, 5448.0, 5597.0, 6159.0, 6651.0, 7054.0, 7125.0, 8432.0, 8859.0)
+NEBULAR = (6562.8, 4861.3, 4340.5, 4101.7, 5875.6, 4471.5, 6678.2)  # those of them that lie in a hot star's own lines
 AIRGLOW = {5577.34: "[O I]", 6300.30: "[O I]", 6363.78: "[O I]"}
 STREET_LIGHTS = {4046.56: "Hg I", 4358.33: "Hg I", 5460.74: "Hg I", 5889.95: "Na I", 5895.92: "Na I"}
 HYDROXYL_BEGINS = 6820.0  # redward of it, the night sky is a forest of OH lines

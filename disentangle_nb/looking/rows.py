@@ -1,5 +1,7 @@
 """Arithmetic on rows of pixels, in which NaN marks what is missing."""
 
+from math import ceil, floor
+
 import numpy as np
 import scipy
 
@@ -16,10 +18,15 @@ def filled(values: Array) -> Array:
 
 def quantile(values: Array, share: float, axis: int = -1) -> Array:
     """The value below which this share of the others lie. It is many times faster than `numpy.nanquantile`."""
-    ordered = np.sort(values, axis=axis)
-    place = share * np.maximum((values == values).sum(axis=axis, keepdims=True) - 1, 0)
-    below, above = (np.take_along_axis(ordered, end.astype(int), axis) for end in (place, np.ceil(place)))
-    return ((below + above) / 2).squeeze(axis)
+    ordered = np.moveaxis(np.sort(values, axis=axis), axis, -1) if values.ndim > 1 else np.sort(values)
+    if not ordered.shape[-1]:
+        return np.full(ordered.shape[:-1], np.nan)
+    if not np.isnan(ordered[..., -1]).any():
+        at = share * (ordered.shape[-1] - 1)
+        return (ordered[..., floor(at)] + ordered[..., ceil(at)]) / 2
+    place = share * np.maximum((ordered == ordered).sum(axis=-1, keepdims=True) - 1, 0)
+    below, above = (np.take_along_axis(ordered, end.astype(int), -1) for end in (place, np.ceil(place)))
+    return (below + above)[..., 0] / 2
 
 
 def typical(rows: Array) -> Array:

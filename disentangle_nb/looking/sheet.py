@@ -57,6 +57,11 @@ class Sheet:
         """How much the atmosphere may absorb at each pixel."""
         return air_at(self.in_air)
 
+    @cached_property
+    def usual_noise(self) -> float:
+        """That of a typical pixel in a typical epoch."""
+        return float(quantile(np.where(np.isnan(self.flux[:, ::16]), np.nan, self.noise[:, ::16]).ravel(), 0.5))
+
     @property
     def line_scale(self) -> int:
         """The pixels within which a feature counts as a line."""

@@ -8,20 +8,22 @@ import numpy as np
 from ..core.types import Array, Medium
 from ..observations import Epoch
 from . import gas
-from .earth import Earth, find_earth, find_tellurics, star_behind
-from .emission import find_peaks, sky_residuals
+from .earth import Earth, find_earth, find_tellurics, is_the_airs, star_behind
+from .emission import find_peaks, nebular_cores, sky_residuals
 from .epochs import find_repeats, find_unlike, likeness, signal_to_noise
 from .flaws import astray, lone_lines, ragged_ends
 from .following import Path, follow, lines_of, model_along, shared_power, weights_of
-from .places import between
-from .rows import dips, filled, highest, quantile, scatter, sharper_than, shifted, smooth, typical, widened
+from .places import Air, between
+from .rows import dips, filled, highest, per_pixel, scatter, sharper_than, shifted, smooth, typical, widened
 from .sheet import Mark, Sheet, lay_out
-from .stretches import Tiles, sort_tiles
+from .stretches import BAD, STAR, Tiles, sort_tiles
 
 Ranges = Sequence[tuple[float, float]]
 
-MIN_SNR = 1.0  # per resolution element, below which an epoch has no continuum to divide by
+MIN_SNR = 2.0  # per resolution element, below which an epoch has no continuum to divide by
 SURE = 0.04  # error of a path over the width of its lines, below which no better one is sought
+POOR = 0.4  # the same, above which it is hardly a path
+SOME_LINES = 0.01  # share of all the lines' power that clearer air must hold, for the star to be sought there alone
 DRIFT_REACH = 3.0  # resolution elements within which a drift is sought
 ABSORBS = 6.0  # standard deviations by which the median epoch must dip, to show an absorption line
 SKEWED = 0.5  # skewness of the flux beyond which its features are all dips, or all peaks
@@ -82,10 +84,13 @@ def examine(
 
     flaws = ragged_ends(whole)
     sheet, peaks = find_peaks(whole.without(flaws))
-    whole = replace(sheet, flux=np.where(np.isnan(sheet.flux), whole.flux, sheet.flux))
+    whole = replace(sheet, flux=np.where(np.isnan(sheet.flux), whole.flux, sheet.flux)) if flaws else sheet
+    peaks += nebular_cores(sheet.without(peaks))
     sheet = sheet.without(peaks)
     earth = find_earth(sheet, np.array([epoch.earth_velocity for epoch in epochs], dtype=float))
     star = _first_path(sheet, earth)
+    if star.doubt > SURE and earth.sighted:
+        star = _by_cores(sheet, lines_of(sheet), star)
 
     of_star = model_along(sheet.flux, star.shifts)
     left = sheet.flux - of_star
@@ -100,12 +105,18 @@ def examine(
 
     sheet = sheet.without(strays)
     lines = lines_of(sheet)
-    star = _last_path(sheet, lines, star)
+    if marks or star.doubt > SURE:
+        star = _last_path(sheet, lines, star)
     emission_only = _shows_only_emission(whole, sheet, star, marks, inside)
     if emission_only:
         sheet = whole.without([mark for mark in marks if mark.kind != "emission"])
         lines = np.where(whole.covered_by([mark for mark in marks if mark.kind == "emission"]), sheet.flux, np.nan)
         star = follow(sheet, lines, start=follow(sheet, lines).shifts)
+    tiles = sort_tiles(sheet, lines, star, earth, marks, observed, emission_only)
+    if (tiles.kinds == BAD).any() and star.doubt > SURE:
+        good = per_pixel(widened(tiles.kinds == STAR, 1) & (tiles.flaws == ""), tiles.length, sheet.grid.size)
+        if (better := _last_path(sheet, np.where(good, lines, np.nan), star)).doubt < star.doubt:
+            star, tiles = better, sort_tiles(sheet, lines, better, earth, marks, observed, emission_only)
     alike, would_show = likeness(sheet, lines, star)
     return Sight(
         sheet=whole,
@@ -113,13 +124,13 @@ def examine(
         marks=tuple(marks),
         star=star,
         earth=earth,
-        tiles=sort_tiles(sheet, lines, star, earth, marks, observed),
+        tiles=tiles,
         emission_only=emission_only,
         drift=_drift(whole.without(flaws), marks, earth, of_air),
         snr=snr,
         likeness=np.where(star.seen & observed.any(axis=1), alike, np.nan),
         repeats=repeats,
-        unlike=find_unlike(alike, would_show),
+        unlike=find_unlike(alike, would_show, star),
     )
 
 
@@ -127,26 +138,40 @@ def _first_path(sheet: Sheet, earth: Earth) -> Path:
     """The star's path, from where there can be no gas and in the clearest air that has lines to follow."""
     lines = lines_of(sheet)
     lines[:, gas.suspects(sheet)] = np.nan
-    paths = []
-    for air in np.unique(sheet.air):
+    power = filled(smooth(lines, sheet.pixels(2 * sheet.element))) ** 2 if sheet.air.any() else np.ones_like(lines)
+    airs = [air for air in np.unique(sheet.air) if power[:, sheet.air <= air].sum() >= SOME_LINES * power.sum()]
+    paths: list[tuple[float, Path]] = []
+    for rank, air in enumerate(airs):
         clearer = np.where(sheet.air <= air, lines, np.nan)
-        paths.append(star_behind(sheet, clearer, follow(sheet, clearer), earth))
-        if paths[-1].doubt > SURE and (lone := lone_lines(sheet, clearer)).any():
-            clearer = np.where(lone, np.nan, clearer)
-            paths.append(star_behind(sheet, clearer, follow(sheet, clearer), earth))
-        if min(path.doubt for path in paths) < SURE:
-            break
-    return min(paths, key=lambda path: path.doubt)
+        for without_lone in (False, True):
+            if without_lone and not (lone := lone_lines(sheet, clearer)).any():
+                break
+            trial = np.where(lone, np.nan, clearer) if without_lone else clearer
+            path = star_behind(sheet, trial, follow(sheet, trial), earth)
+            # The air's sharp lines are easily followed, so a path must be much surer for being nearer to them.
+            is_air = air > Air.CLEAR and is_the_airs(sheet, path, earth)
+            paths.append((max(path.doubt * 2**rank, POOR * is_air) if path.seen else np.inf, path))
+            if path.doubt < SURE and not is_air:
+                return min(paths, key=lambda pair: pair[0])[1]
+    return min(paths, key=lambda pair: pair[0])[1]
 
 
 def _last_path(sheet: Sheet, lines: Array, first: Path) -> Path:
-    """The path once more. Where broad wings leave it in doubt, the cores of the lines may not."""
-    path = follow(sheet, lines, start=first.shifts if first.found.mean() > 0.5 else None)
+    """The path once more, from all the lines."""
+    return _by_cores(sheet, lines, follow(sheet, lines, start=first.shifts if first.found.mean() > 0.5 else None))
+
+
+def _by_cores(sheet: Sheet, lines: Array, path: Path) -> Path:
+    """Where broad wings leave a path in doubt, the cores of the lines may not."""
     if not path.seen or path.doubt < SURE:
         return path
     cores = follow(sheet, smooth(sharper_than(lines, int(path.width / 2)), int(path.width / 12)), start=path.shifts)
     is_better = cores.found.sum() >= path.found.sum() and np.median(cores.errors) < np.median(path.errors) / 2
-    return cores if is_better and np.all(np.abs(cores.shifts - path.shifts) < path.width / 2) else path
+    # Sharp lines that stay behind are not the cores of broad ones that move.
+    is_near = np.std(cores.shifts - path.shifts) < min(
+        path.width / 4, max(np.std(cores.shifts), np.median(path.errors))
+    )
+    return replace(cores, width=path.width) if is_better and is_near else path
 
 
 def _shows_only_emission(whole: Sheet, rest: Sheet, star: Path, marks: list[Mark], inside: Array) -> bool:
@@ -167,7 +192,7 @@ def _shows_only_emission(whole: Sheet, rest: Sheet, star: Path, marks: list[Mark
         width *= 3
     lines = sharper_than(flux, 8 * whole.pixels(whole.element))
     (power,), (error,) = shared_power(lines, weights_of(rest, lines), star.shifts, whole.grid.size)
-    noise = float(quantile(rest.noise[:, ::16].ravel(), 0.5))
+    noise = rest.usual_noise
     if star.seen and power > ABSORBS * error:
         # A flaw of the flat field is shared too, but is faint, stands still, and rises as often as it dips.
         skewness = np.mean(filled(mean) ** 3) / np.mean(filled(mean) ** 2) ** 1.5

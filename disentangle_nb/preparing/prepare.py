@@ -1,7 +1,6 @@
 """Masking, resampling and normalising."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +14,7 @@ from ..options import Options, Windows
 from ..records.prepared import Prepared
 from ..stars.library import Library
 from .resolution import ALIKE, Resolution, resolution_curve
-from .selection import Selection, require_two, select
+from .selection import Selection, notes_on, require_two, select
 from .window import coverage, inside
 
 MEDIAN_WIDTH = 8000.0  # km/s: twice the span of an A star's Balmer wings
@@ -115,7 +114,8 @@ def prepare_selected(observations: Observations, options: Options, selection: Se
     require_two(observations, dropped)
     if guessed := sum(epochs[index].error is None for index in rows):
         notes.append(f"{guessed} of {len(rows)} epochs came without errors, so their noise is estimated from the flux.")
-    notes += _partial_coverage(observations, grid, {index: epochs[index] for index in rows})
+    seen = selection.seen.without_epochs(dropped)
+    notes += [*notes_on(seen), *_partial_coverage(observations, grid, {index: epochs[index] for index in rows})]
     flux, weights, level = map(np.array, zip(*rows.values(), strict=True))
     withheld = emission & is_withheld
     left_out = [f"{observations[index].source} {why}, so it is left out." for index, why in sorted(dropped.items())]
@@ -132,6 +132,8 @@ def prepare_selected(observations: Observations, options: Options, selection: Se
         resolution=resolution,
         resolutions=tuple(resolutions.tolist()) if resolution > ALIKE * resolutions[list(rows)].min() else (),
         resolution_curve=resolution_curve(options.resolution, *grid.wavelength[[0, -1]]),
+        resolution_assumed=selection.resolution_assumed,
+        has_errors=tuple(epoch.error is not None for epoch in observations),
         medium=observations.medium,
         median_width=width,
         simulated=observations.simulated,
@@ -139,7 +141,7 @@ def prepare_selected(observations: Observations, options: Options, selection: Se
         library=options.library,
         masks=options.mask,
         parts=selection.windows,
-        seen=replace(selection.seen, dropped=tuple(sorted(dropped.items()))),
+        seen=seen,
         notes=(*observations.notes, *notes),
         warnings=(*observations.warnings, *left_out, *selection.warnings),
     )

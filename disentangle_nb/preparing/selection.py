@@ -27,7 +27,7 @@ KIND_NAMES = {
     "earth": "telluric lines",
     "sky": "the night sky's emission",
     "bad": "flaws",
-    "blank": "uneven stretches with no lines",
+    "blank": "stretches with no lines of the star",
 }
 
 
@@ -47,6 +47,7 @@ class Selection:
     grid: LogGrid
     windows: tuple[Range, ...]
     resolutions: Array
+    resolution_assumed: bool
     notes: list[str]
     warnings: list[str]
 
@@ -84,7 +85,8 @@ def select(observations: Observations, options: Options) -> Selection:
         grid=choice.grid,
         windows=choice.windows,
         resolutions=resolutions,
-        notes=[*choice.notes, *_notes(seen)],
+        resolution_assumed=choice.is_assumed,
+        notes=choice.notes,
         warnings=warnings,
     )
 
@@ -203,7 +205,8 @@ def _doubts(sight: Sight, windows: tuple[Range, ...]) -> list[str]:
     return warnings
 
 
-def _notes(seen: Seen) -> list[str]:
+def notes_on(seen: Seen) -> list[str]:
+    """What was left out, in brief."""
     notes, parts = [], []
     for kind, name in KIND_NAMES.items():
         if rows := [row for row in seen.left_out if row.kind == kind]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -29,7 +30,7 @@ NEARLY_ALL = 0.95  # share of a given window: if the data cover less, a note say
 BEST_CENTRE = 4900.0  # Å: metal lines for cool stars, Hβ and Hγ for hot ones, and no telluric bands
 WATER_BEGINS = 5870.0  # Å: redward of it, weak lines of water lie between the bands too
 SPOILT_BY_AIR = np.array([0.0, 0.1, 1.0, 1.0])  # share of a pixel's use that each kind of `Air` takes away
-ENOUGH_LINES = 0.6  # share of the best part's lines, above which a part is chosen for its place and not its lines
+ENOUGH_LINES = 0.25  # share of the best part's (S/N)², above which one with templates is chosen for its place
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -43,6 +44,7 @@ class Choice:
     windows: tuple[Range, ...]
     considered: Range
     resolution: float
+    is_assumed: bool
     highest_resolution: float
     notes: list[str]
 
@@ -124,7 +126,8 @@ def best_part(low: float, high: float, step: float, library: Library, sight: Sig
     if tiles.worth.any():
         total = np.cumsum(tiles.worth * (1 - SPOILT_BY_AIR[air_at(middles)] / 2))
         lines = np.diff(np.interp(samples[:, [0, -1]], middles, total))[:, 0]
-        merit += 4 * np.minimum(lines / max(ENOUGH_LINES * lines.max(), 1e-9), 1)
+        enough = lines.max() * (ENOUGH_LINES if library.covered(samples).any() else 1)
+        merit += 4 * np.sqrt(np.minimum(lines / max(enough, 1e-9), 1))
     start = starts[np.argmax(merit - 0.05 * np.abs(starts + span / 2 - np.log(BEST_CENTRE)))]
     return float(np.exp(start)), float(np.exp(start + span))
 
@@ -153,6 +156,7 @@ def choose_window(
 ) -> Choice:
     """The grid and the resolution to work at. With ``whole``, a chosen window is not broken at flawed stretches."""
 
+    @cache
     def working_step(low: float, high: float) -> float:
         steps = native_steps(epochs, low, high)
         native = float(np.median(steps[steps < OTHER_PIXELS * steps.min()]))  # of the finest spectrograph
@@ -172,6 +176,10 @@ def choose_window(
     low, high = windows[0][0], windows[-1][1]
     own_step = working_step(low, high)
     binned = min(np.log(high / low) / MAX_CHOSEN_PIXELS, widest)
+    if sight.emission_only and sight.star.seen:  # with no companion to find, finer pixels add only their own flaws
+        binned = min(
+            sight.star.width * sight.sheet.grid.step / PIXELS_PER_LINE / 2, np.log(high / low) / (4 * MIN_PIXELS)
+        )
     step = binned if binned > OVERSAMPLED * own_step else own_step
     # Starting on one of the data's own pixels spares epochs on a shared ln λ grid any interpolation.
     low = min(float(np.min(e.wavelength, initial=high, where=e.wavelength >= low * (1 - 1e-12))) for e in epochs)
@@ -194,9 +202,10 @@ def choose_window(
     highest = np.inf if step == own_step else 1 / (BINNED_ELEMENT * step)
     if step != own_step:
         notes.append(
-            f"The star's lines are broad, so the pixels are binned to {C * step:.1f} km/s, which lets more lines be "
-            f"fitted. The resolution is then at most {highest:,.0f}."
+            f"The star's lines are broad, so the pixels are binned to {C * step:.1f} km/s. "
+            f"The resolution is then at most {highest:,.0f}."
         )
+    is_assumed = resolution is None
     if resolution is None:
         resolution = min(1 / (PIXELS_PER_ELEMENT * own_step), highest)
         notes.append(
@@ -208,6 +217,7 @@ def choose_window(
         windows=tuple(windows) if windows[1:] else (),
         considered=considered,
         resolution=float(resolution),
+        is_assumed=is_assumed,
         highest_resolution=highest,
         notes=notes,
     )

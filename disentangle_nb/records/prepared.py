@@ -42,6 +42,10 @@ class Prepared:
         One for every epoch given, if they differ. Otherwise it is empty.
     resolution_curve : tuple of (float, float)
         Wavelengths and the resolution there, up to a factor, if it changes along the spectrum.
+    resolution_assumed : bool
+        Whether nobody stated a resolution, so that it was judged from the pixels.
+    has_errors : tuple of bool
+        For every epoch given, whether it came with errors. It is empty where that was not recorded.
     medium : {"air", "vacuum"}
         That of the wavelengths.
     median_width : int
@@ -74,6 +78,8 @@ class Prepared:
     median_width: int
     resolutions: tuple[float, ...] = field(default=(), repr=False)
     resolution_curve: tuple[tuple[float, float], ...] = field(default=(), repr=False)
+    resolution_assumed: bool = field(default=False, repr=False)
+    has_errors: tuple[bool, ...] = field(default=(), repr=False)
     earth_velocities: tuple[float | None, ...] = field(default=(), repr=False)
     library: Any = field(default=None, repr=False, compare=False)
     masks: tuple[tuple[float, float], ...] = ()

@@ -1,6 +1,6 @@
 """What the look saw before the fit, in the plain form that a result keeps."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -57,6 +57,11 @@ class Seen:
             for name, row_type in (("stretches", Stretch), ("left_out", LeftOut))
         }
         return cls(**saved | rows)
+
+    def without_epochs(self, dropped: dict[int, str]) -> "Seen":
+        """With these epochs dropped, and none of the ranges that concerned only them."""
+        rows = tuple(row for row in self.left_out if not row.epochs or set(row.epochs) - set(dropped))
+        return replace(self, left_out=rows, dropped=tuple(sorted(dropped.items())))
 
     def stretches_table(self) -> pd.DataFrame:
         """The `stretches`."""
