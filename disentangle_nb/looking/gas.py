@@ -76,7 +76,7 @@ class _View:
     """The dips in the median epoch, and in the median of what the moving star leaves, on each scale that is asked."""
 
     def __init__(self, sheet: Sheet, left: Array | None, lines: list[GasLine]) -> None:
-        self.sheet, self.moves = sheet, left is not None
+        self.sheet, self.left, self.moves = sheet, left, left is not None
         whole = typical(sheet.flux)
         self.depths = -whole
         rest = whole if left is None else typical(left)
@@ -141,8 +141,8 @@ class _View:
     def stays_behind(self, line: GasLine) -> bool:
         """Whether it stands still as the star moves, and the other lines leave nothing like it."""
         width = self.width(line)
-        if not self.moves or self.contrast(line, width, True) < ALONE / 2:
-            return False
+        if self.left is None or len(self.left) < 3 or self.contrast(line, width, True) < ALONE / 2:
+            return False  # in two epochs, the lines of any pair leave as much at rest as anywhere
         # A companion leaves a share of every line, and so the most at the strongest.
         whole, left = filled(self.about(line, width)), filled(self.about(line, width, True))
         share = np.sqrt(

@@ -25,6 +25,7 @@ LONE = 9.0  # times the power of the median epoch, for one epoch's lines to have
 FAINTER = 0.4  # share of their usual depth below which an epoch lacks a stretch's lines
 LACKING = 0.22  # share of the epochs: if more lack them, the stretch cannot be trusted
 FINER = 3.0  # times the power of a star's broad lines, for finer ones in a zone of the air to rule a stretch
+SPARSE = 0.3  # share of the stretches that hold lines, below which those between them may be left out
 ROUGH = 3.0  # times the noise, and times what finer lines add to it, for slow waves to be flaws of the continuum
 SPOILT = 0.5  # share of a stretch's pixels: if more are left out, the rest go too
 CLOSE = 0.6  # correlation with the other epochs, above which a stretch's own shift is given
@@ -128,7 +129,9 @@ def _doubted(sheet: Sheet, lines: Array, star: Path, powers: _Powers, kinds: Arr
     kinds[is_fine & (sheet.air[::length] > Air.CLEAR) & (star.width > 4 * sheet.pixels(sheet.element))] = EARTH
 
     flaws = np.full(kinds.size, "", dtype=object)
-    is_bare = (kinds == BLANK) & ~widened(kinds == STAR, 1)
+    # A star whose lines fill much of the spectrum needs the rest for their wings, and for its continuum.
+    is_bare = (kinds == BLANK) & ~widened(kinds == STAR, int(2 * star.width / length) + 1)
+    is_bare &= (kinds == STAR).sum() < SPARSE * np.isfinite(powers.star).sum()
     flaws[is_bare & _is_rough(sheet, lines, length)] = "no lines of the star, and an uneven continuum"
     flaws[kinds == BAD] = "lines that some of the epochs lack"
     flaws[(kinds == EARTH) & (is_fine | ~has_lines)] = "telluric lines, and few of the star"

@@ -73,7 +73,7 @@ def select(observations: Observations, options: Options) -> Selection:
         if (sight.sheet.covered_by(marks) & observed).sum() > NEARLY_ALL * observed.sum():
             marks = []
     rows = [row for row in left_out_by(sight, marks, looked_at) if any(_overlap(row, each) for each in windows)]
-    if options.rivals and not options.windows:
+    if not (options.windows or _is_unbroken(options)):
         rows += [row for row in flawed_tiles(sight) if _overlap(row, choice.considered) and _is_outside(row, windows)]
     seen = account_of(sight, looked_at, len(observations), rows, dropped)
     return Selection(
@@ -152,6 +152,11 @@ def _marks_to_obey(sight: Sight, options: Options) -> list[Mark]:
     return [mark for mark in sight.unwanted if mark.kind != fitted] if options.rivals else []
 
 
+def _is_unbroken(options: Options) -> bool:
+    """Whether a chosen window keeps the stretches without the star's lines, as it must to fit a third spectrum there."""
+    return not options.rivals or options.third is not None
+
+
 def _window_and_resolutions(
     observations: Observations, usable: dict[int, Epoch], sight: Sight, options: Options
 ) -> tuple[Choice, Array]:
@@ -161,7 +166,7 @@ def _window_and_resolutions(
     stated = stated_resolutions(observations, options.resolution, middle)[rows]
     sharpest = float(np.nanmax(stated)) if np.isfinite(stated).any() else None
     library = options.library or BUNDLED
-    choice = choose_window(epochs, options.windows, sharpest, library, sight, whole=not options.rivals)
+    choice = choose_window(epochs, options.windows, sharpest, library, sight, whole=_is_unbroken(options))
 
     stated = stated_resolutions(observations, options.resolution, float(np.mean(choice.span)))[rows]
     resolutions = np.full(len(observations), choice.resolution)
@@ -196,7 +201,7 @@ def _doubts(sight: Sight, windows: tuple[Range, ...]) -> list[str]:
     for window in windows:
         here = inside(sheet.grid.wavelength, (window,)) & (kinds >= BLANK)
         of_star = (here & ~foreign & np.isin(kinds, (STAR, STILL, EMISSION))).sum()
-        if (here & foreign).sum() > (of_star if sight.star.seen else here.sum() / 2):
+        if (here & foreign).sum() > max(of_star, here.sum() / (4 if sight.star.seen else 2)):
             worst = max(parts, key=lambda kind: (here & parts[kind]).sum())
             warnings.append(
                 f"The window {listed([window])} is mostly not the star: it holds more of {KIND_NAMES[worst]} than of "
