@@ -77,7 +77,7 @@ def add_opening(parser: argparse.ArgumentParser, *, one_object: bool = True) -> 
 def add_fitting(parser: argparse.ArgumentParser) -> None:
     """The options of `disentangle`."""
     add = parser.add_argument_group("fitting").add_argument
-    add("--window", **PAIR, action="append", help="a range in Angstrom to fit; may be repeated (default: chosen)")
+    add("--window", **PAIR, action="append", help="wavelength range in Angstrom; may be repeated (default: chosen)")
     add("--mask", **PAIR, action="append", default=[], help="a range in Angstrom to ignore; may be repeated")
     add("--median-width", type=float, metavar="KM_S", help="width of the running median (default: 8000)")
     add("--method", choices=("default", "paper"), default="default", help="'paper' is the recipe as published")
