@@ -153,7 +153,7 @@ def _marks_to_obey(sight: Sight, options: Options) -> list[Mark]:
 
 
 def _is_unbroken(options: Options) -> bool:
-    """Whether a chosen window keeps the stretches without the star's lines, as it must to fit a third spectrum there."""
+    """Whether a chosen window keeps the stretches without the star's lines, where a third spectrum may show."""
     return not options.rivals or options.third is not None
 
 
