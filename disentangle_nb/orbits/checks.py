@@ -23,11 +23,11 @@ WORDS = {"t0": "time of periastron", "omega": "argument of periastron", "k_a": "
 UNITS = {"period": " d", "omega": "°", "k_a": " km/s", "k_b": " km/s"}
 
 
-def remarks_on(draws: Draws) -> list[Remark]:
-    """Everything that the reader of this orbit should know."""
+def remarks_on(draws: Draws, refusal: str) -> list[Remark]:
+    """Everything that the reader of this orbit should know. The ``refusal`` is from `refused_elements`."""
     posterior, remarks = draws.posterior, list[Remark]()
     given = posterior.elements.given
-    if refusal := _refusal(draws):
+    if refusal:
         remarks.append(warning(Flag.GIVEN_VALUE, refusal))
     if not draws.is_settled:
         remarks.append(warning(Flag.ORBIT_ALIASES, _aliases(draws)))
@@ -79,7 +79,7 @@ def _aliases(draws: Draws) -> str:
     )
 
 
-def _refusal(draws: Draws) -> str:
+def refused_elements(draws: Draws) -> str:
     """Which given elements a free orbit contradicts, and what it prefers; or nothing."""
     given = {name: value for name, value in draws.posterior.elements.given.items() if name != "inclination"}
     if not given or not _is_strained(draws, given):

@@ -9,7 +9,7 @@ from scipy.special import chdtri
 from ..core.types import Array, InputError
 from ..records.estimates import Orbit
 from ..records.remarks import Remark, note
-from .checks import GROSS, remarks_on
+from .checks import GROSS, refused_elements, remarks_on
 from .describing import describe, observed
 from .draws import Draws
 from .elements import Elements
@@ -20,6 +20,7 @@ from .velocities import Velocities
 FEWEST_TIMES = 3
 FEWEST_IN_GROUP = 6  # velocities of one star from one source, for their own scatter to be measured
 BY_CHANCE = 0.01  # that right errors are taken for too small
+UNLIKE = 3.0  # ratio between the errors that such groups need, above which one scatter will not do for all
 ROUNDS = 4  # of measuring the scatters and fitting again
 
 
@@ -33,22 +34,26 @@ def orbit_from(data: Velocities, elements: Elements) -> Orbit:
             f"{np.unique(data.times).size}. Add more."
         )
     elements.check_times(data.times)
-    draws = sample(Posterior(data, elements))
-    draws, notes = with_own_scatters(draws)
-    return finished(draws, [*notes, *remarks_on(draws)], np.ones(data.size, dtype=bool))
+    return finished(sample(Posterior(data, elements)), np.ones(data.size, dtype=bool))[0]
 
 
-def finished(draws: Draws, remarks: list[Remark], listed: Array, *, has_rest_frame: bool = True) -> Orbit:
-    """The orbit with its ``remarks``, and with the ``listed`` rows of the velocities."""
-    return replace(
+def finished(draws: Draws, listed: Array, *, has_rest_frame: bool = True) -> tuple[Orbit, list[Remark]]:
+    """The orbit, which keeps the ``listed`` rows of the velocities, and the remarks on it."""
+    remarks = list(map(note, draws.posterior.data.notes))
+    if not (refusal := refused_elements(draws)):  # or a wrong element would pass for one source's poor errors
+        draws, notes = _with_own_scatters(draws)
+        remarks += notes
+    remarks += remarks_on(draws, refusal)
+    orbit = replace(
         describe(draws, has_rest_frame=has_rest_frame),
         observed=observed(draws, listed),
         warnings=tuple(remark.text for remark in remarks if remark.is_warning),
-        notes=(*draws.posterior.data.notes, *(remark.text for remark in remarks if not remark.is_warning)),
+        notes=tuple(remark.text for remark in remarks if not remark.is_warning),
     )
+    return orbit, remarks
 
 
-def with_own_scatters(draws: Draws) -> tuple[Draws, list[Remark]]:
+def _with_own_scatters(draws: Draws) -> tuple[Draws, list[Remark]]:
     """The draws once each source's errors for each star are widened as far as they need, with a note for each.
 
     One scatter for all would let a poor source blur a good one.
@@ -64,7 +69,11 @@ def with_own_scatters(draws: Draws) -> tuple[Draws, list[Remark]]:
             scatter[rows] = _own_scatter(now.residuals[rows], np.diag(data.covariance)[rows], kept)
         wider = Posterior(data.with_scatter(scatter), near)
         now = replace(now, posterior=wider, scatter=now.scatter * (not scatter.any()))
-    if not scatter.any() or (data.errors_known and scatter.min() > GROSS * data.swing):
+    changes = np.hypot(data.steady[1], scatter) / np.hypot(data.steady[1], draws.usual_scatter)
+    sizes = [np.median(changes[rows]) for rows in data.groups]
+    if not scatter.any() or max(sizes) < UNLIKE * min(sizes):
+        return draws, []
+    if data.errors_known and scatter.min() > GROSS * data.swing:
         return draws, []  # if every source strays that far, the fault is the orbit's
     notes = [
         note(

@@ -85,6 +85,12 @@ class Posterior:
         periods = period_range(self.data, self.elements, self.elements.given[timing].value if timing else middle)
         return Coordinates(elements=self.elements, middle=middle, span=self.data.span, periods=periods)
 
+    @property
+    def cycles(self) -> float:
+        """By how many the shortest and the longest period drift apart, across the data and any given time."""
+        shortest, longest = self.coordinates.periods
+        return float((1 / shortest - 1 / longest) * 2 * np.abs(self.data.times - self.coordinates.anchor).max())
+
     @cached_property
     def has_k_b(self) -> bool:
         """Whether B's semi-amplitude is measured or given."""

@@ -19,7 +19,8 @@ from .scan import evenly_chosen, starting_points
 DRAWS = 2000
 FIRST_SCATTER = 0.15  # of the swing, for ten times: about what the scan's grid misses a curve by
 RUNG = 1.6  # factor by which the scatter falls
-POINTS = (600, 3000)  # the fewest and the most that go down the ladder
+POINTS = (500, 3000)  # the fewest and the most that go down the ladder
+ROUGH_POINTS = 150  # the fewest, where only the evidence is wanted
 POINTS_PER_ALIAS = 40
 MOVES = 2  # at each rung
 FIRST_MOVES = LAST_MOVES = 4
@@ -43,18 +44,28 @@ class Rung:
         return float(logsumexp(self.log_weights))
 
 
-def sample(posterior: Posterior, *, count: int = DRAWS) -> Draws:
-    """``count`` draws of equal weight. They are seeded, so the same data give the same draws."""
-    rng, data = np.random.default_rng(0), posterior.data
+def rough_log_evidence(posterior: Posterior) -> float:
+    """ln of the probability of the data, over all orbits and scatters, to within about 1."""
+    return float(logsumexp(_ladder(posterior, ROUGH_POINTS, np.random.default_rng(0))[1]))
+
+
+def _ladder(posterior: Posterior, fewest: int, rng: np.random.Generator) -> tuple[list[Rung], Array]:
+    """The rungs, and ln of each one's evidence times its prior."""
+    data = posterior.data
     first = FIRST_SCATTER * data.swing * np.sqrt(max(np.unique(data.times).size / 10, 1))
     first = max(first, RUNG * data.usual_error)
     while True:
-        rungs = _descend(posterior, first, rng)
+        rungs = _descend(posterior, first, fewest, rng)
         log_shares = np.array([rung.log_evidence for rung in rungs]) + _log_scatter_prior(posterior, rungs)
         if log_shares.argmax() > 0 or first > data.swing:
-            break
+            return rungs, log_shares
         first *= RUNG**2  # no orbit fits even under the first scatter
 
+
+def sample(posterior: Posterior, *, count: int = DRAWS) -> Draws:
+    """``count`` draws of equal weight. They are seeded, so the same data give the same draws."""
+    rng = np.random.default_rng(0)
+    rungs, log_shares = _ladder(posterior, POINTS[0], rng)
     chosen = evenly_chosen(np.exp(log_shares - log_shares.max()), count, rng)
     points = [
         rung.points[evenly_chosen(np.exp(rung.log_weights - rung.log_weights.max()), number, rng)]
@@ -73,15 +84,15 @@ def sample(posterior: Posterior, *, count: int = DRAWS) -> Draws:
     )
 
 
-def _descend(posterior: Posterior, scatter: float, rng: np.random.Generator) -> list[Rung]:
+def _descend(posterior: Posterior, scatter: float, fewest: int, rng: np.random.Generator) -> list[Rung]:
     """The rungs from this ``scatter`` down to none, or until the data refuse to go further."""
-    count = POINTS[1] if posterior.coordinates.free[PERIOD] else POINTS[1] // 2
+    count = int(np.clip(POINTS_PER_ALIAS * posterior.cycles, 2 * fewest, POINTS[1]))
     points, log_weights = starting_points(posterior, scatter, count, rng)
     now = _evaluated(posterior, points, scatter)
     log_weights += now.log_likelihood
     rungs: list[Rung] = []
     while True:
-        kept, log_weights = _thinned(posterior, now.points, log_weights, rng)
+        kept, log_weights = _thinned(posterior, now.points, log_weights, fewest, rng)
         now = _moved(posterior, now[kept], scatter, MOVES if rungs else FIRST_MOVES, rng)
         rungs.append(Rung(scatter=scatter, points=now.points, log_weights=log_weights))
         if scatter == 0 or rungs[-1].log_evidence < max(rung.log_evidence for rung in rungs) - HOPELESS:
@@ -100,13 +111,15 @@ def _log_scatter_prior(posterior: Posterior, rungs: list[Rung]) -> Array:
     return np.log(np.diff(above, prepend=above[0] / RUNG))
 
 
-def _thinned(posterior: Posterior, points: Array, log_weights: Array, rng: np.random.Generator) -> tuple[Array, Array]:
+def _thinned(
+    posterior: Posterior, points: Array, log_weights: Array, fewest: int, rng: np.random.Generator
+) -> tuple[Array, Array]:
     """Which points go on, and ln of their new weights. A weak alias keeps more than its share, for it may yet win."""
     order = np.argsort(points[:, PERIOD], kind="stable")
     weights = np.exp(log_weights[order] - log_weights.max())
     alias = np.unique(np.floor(posterior.data.span / points[order, PERIOD]), return_inverse=True)[1]
     roots = np.sqrt(np.bincount(alias, weights)) + 1e-150
-    count = int(np.clip(POINTS_PER_ALIAS * roots.sum() ** 2 / weights.sum(), *POINTS))
+    count = int(np.clip(POINTS_PER_ALIAS * roots.sum() ** 2 / weights.sum(), fewest, POINTS[1]))
     chosen = evenly_chosen(weights / roots[alias], count, rng)
     shares = roots[alias[chosen]]
     return order[chosen], np.log(shares / shares.sum()) + logsumexp(log_weights)

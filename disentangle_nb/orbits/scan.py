@@ -94,8 +94,7 @@ def _periods(periodogram: Periodogram, count: int, rng: np.random.Generator) -> 
     if not coordinates.free[PERIOD]:
         return np.full(count, coordinates.periods[0]), np.full(count, -np.log(count))
     lowest, highest = 1 / coordinates.periods[1], 1 / coordinates.periods[0]
-    cycles = (highest - lowest) * 2 * np.abs(data.times - coordinates.anchor).max()
-    cells = max(int(cycles * OVERSAMPLING), FEWEST_FREQUENCIES)
+    cells = max(int(posterior.cycles * OVERSAMPLING), FEWEST_FREQUENCIES)
     step = (highest - lowest) / cells
     frequencies = lowest + step * (np.arange(cells) + 0.5)
 

@@ -16,7 +16,8 @@ from ..io.cells import COMMENT, DELIMITERS, decode, number, split
 from ..io.columns import words
 from ..io.files import FITS_START, content_of
 from ..io.listing import MJD_ZERO, times_of
-from .elements import FASTEST, OTHER_SCALE
+from ..observations import check_baseline
+from .elements import FASTEST
 from .velocities import Velocities
 
 # Each is matched to a column's name, once `_plain` has parted its words and digits.
@@ -89,6 +90,7 @@ def _one_table(given: Any, name: str) -> Velocities:
 
     parts = [
         {
+            "row": 1 + np.arange(times.size),
             "time": times,
             "star": _stars(rest, name) if velocity.star is None else velocity.star,
             "value": _numbers(table, velocity, name),
@@ -125,6 +127,9 @@ def _from_file(path: Path, name: str) -> pd.DataFrame:
     width = max(map(len, rows[len(rows) // 2 :]), default=0)
     headings = (split(_joined_units(line.lstrip("#%! "), delimiter), delimiter) for line in reversed(lines))
     header = next((cells for cells in headings if len(cells) >= width and any(map(_column, cells))), None)
+    if header is None:  # names that say nothing of velocities must not pass for no names at all
+        above = (split(line, delimiter) for line in lines if not (COMMENT.match(line) or is_row(line, delimiter)))
+        header = next((cells for cells in above if len(cells) == width), None)
     width = len(header) if header else width
     if not rows:
         raise InputError(f"{name} has no rows of numbers. {LAYOUT}")
@@ -241,11 +246,7 @@ def _checked(rows: pd.DataFrame, name: str, notes: list[str]) -> Velocities:
             f"{name} has velocities of up to {np.abs(values).max():,.0f}, too fast for km/s. If they are in m/s, name "
             "the column 'rv (m/s)'. If that number marks a missing value, leave the cell empty."
         )
-    if np.diff(np.sort(times)).max(initial=0) > OTHER_SCALE:
-        raise InputError(
-            f"{name} has times from {times.min():.10g} to {times.max():.10g}, which cannot be on one scale. A JD is "
-            "an MJD plus 2400000.5."
-        )
+    check_baseline(times, [f"{name}, row {row}" for row in rows["row"]])
     known = errors > 0
     if not known.any():
         errors = np.full(values.size, GUESSED_ERROR * (np.ptp(values) or 1.0))

@@ -1,5 +1,6 @@
 """All that the spectra say of the stars' velocities, as a table that `orbits` can fit."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from ....core.types import Array
 from ....orbits.velocities import Velocities
 from ..inference.floors import blending_error, rest_frame_error, zero_point_error
+from ..model.bank import fitted_star
 from ..model.blocks import ZERO_POINTS
 from ..model.curvature import variance_scale, velocity_information
 from ..model.fit import ModelFit
@@ -16,11 +18,23 @@ from ..search.target import Target
 
 SOURCE = "the spectra"
 UNMEASURED = 1000.0  # km/s: the error of a combination of velocities that the spectra say nothing of
+# Each star's lines have a zero point of their own, from convection, gravity and its template's blends. These size the
+# difference in km/s: between like stars, per unit of ln Teff and of log g, and at most.
+# tools/orbit_coverage.py tests them.
+LIKE_STARS, PER_TEFF, PER_LOGG, UNLIKE_STARS = 0.2, 2.5, 0.2, 1.0
 
 
 def epoch_times(target: Target) -> Array:
     """Of the epochs that are used, in days."""
     return np.array(target.prepared.times, dtype=float)[target.prepared.used]
+
+
+def relative_shift(model: Model) -> float:
+    """The error in km/s of one star's rest frame against the other's. With few epochs it passes for part of K."""
+    if not (model.is_double and model.has_templates):
+        return 0.0
+    a, b = map(fitted_star, model.stars)
+    return min(math.hypot(LIKE_STARS, PER_TEFF * np.log(a.teff / b.teff), PER_LOGG * (a.logg - b.logg)), UNLIKE_STARS)
 
 
 def as_velocities(target: Target, fit: ModelFit, free: Model) -> Velocities:
@@ -54,7 +68,10 @@ def _shared_errors(target: Target, fit: ModelFit, free: Model) -> Array:
     model, prepared = fit.model, target.prepared
     count = len(model.stars)
     each_star = np.repeat(np.eye(count), model.epochs, axis=1)
-    rows = [rest_frame_error(prepared, model) * each_star.sum(axis=0)]
+    rows = [
+        rest_frame_error(prepared, model) * each_star.sum(axis=0),
+        relative_shift(model) / 2 * (each_star[0] - each_star[-1]),
+    ]
     rows += [UNMEASURED * each_star[star] for star in range(count) if not matches_template(fit, star)]
     if model.is_double and ZERO_POINTS in free.blocks:
         rows += list(np.tile(np.diag(free.blocks[ZERO_POINTS].widths), 2))

@@ -10,14 +10,14 @@ from functools import partial
 import numpy as np
 
 from ....core.types import Array
-from ....orbits.checks import is_poor, remarks_on
+from ....orbits.checks import is_poor
 from ....orbits.coordinates import FIRST_SHAPE, PERIOD
 from ....orbits.draws import SETTLED, Draws
 from ....orbits.elements import Elements
-from ....orbits.fitting import FEWEST_TIMES, finished, with_own_scatters
+from ....orbits.fitting import FEWEST_TIMES, finished
 from ....orbits.kepler import MAX_ECCENTRICITY
 from ....orbits.posterior import K_A, K_B, OFFSETS, SYSTEMIC, Posterior
-from ....orbits.sampling import sample
+from ....orbits.sampling import rough_log_evidence, sample
 from ....orbits.velocities import Velocities
 from ....records.estimates import Orbit
 from ....records.remarks import Flag, Remark, note, warning
@@ -65,7 +65,7 @@ def named_as_given(target: Target, pair: ModelFit) -> tuple[ModelFit, list[Remar
         return pair, []
     mirror = pair.of(with_knowledge(pair.model, None).mirrored())
     tables = (as_velocities(target, fit, fit.model).joined(options.other_velocities) for fit in (pair, mirror))
-    as_found, exchanged = (sample(Posterior(data, elements), count=1).log_evidence for data in tables)
+    as_found, exchanged = (rough_log_evidence(Posterior(data, elements)) for data in tables)
     return (mirror, [RENAMED]) if exchanged > as_found + CLEARLY else (pair, [])
 
 
@@ -81,9 +81,8 @@ def on_orbit(target: Target, pixels: Pixels, free: ModelFit, ambiguous: tuple[in
     if not free.model.has_templates:
         elements = replace(elements, systemic_velocity=None)
     draws = _first_draws(target, free, elements, np.array(ambiguous, dtype=int))
-    unbound = partial(_outcome, free, 1.0)
     if not (draws.is_settled and _knows_which_is_which(draws)):
-        return unbound(*with_own_scatters(draws))
+        return _outcome(free, draws)
 
     fit = _bound(target, pixels, free, draws)
     if fit.model.is_double and (np.sign(fit.model.separations) != np.sign(free.model.separations)).any():
@@ -94,16 +93,15 @@ def on_orbit(target: Target, pixels: Pixels, free: ModelFit, ambiguous: tuple[in
         rival = free
     misfit = max(1.0, (fit.cost - rival.cost) / max(draws.posterior.spare, 1))
     if misfit > MISFIT and is_poor(draws):  # such an orbit would spoil the spectra and the mass ratio
-        return unbound(*with_own_scatters(draws))
+        return _outcome(free, draws)
     if fit.model.is_double:
         draws = sample(Posterior(as_velocities(target, fit, free.model).joined(others), draws.near_best(elements)))
-    return _outcome(fit, misfit, *with_own_scatters(draws))
+    return _outcome(fit, draws, misfit)
 
 
-def _outcome(fit: ModelFit, misfit: float, draws: Draws, notes: list[Remark]) -> Outcome:
-    data, remarks = draws.posterior.data, [*notes, *remarks_on(draws)]
-    orbit = finished(draws, remarks, data.sources != SOURCE, has_rest_frame=fit.model.has_templates)
-    return Outcome(fit=fit, orbit=orbit, misfit=misfit, remarks=(*map(note, data.notes), *remarks))
+def _outcome(fit: ModelFit, draws: Draws, misfit: float = 1.0) -> Outcome:
+    orbit, remarks = finished(draws, draws.posterior.data.sources != SOURCE, has_rest_frame=fit.model.has_templates)
+    return Outcome(fit=fit, orbit=orbit, misfit=misfit, remarks=tuple(remarks))
 
 
 def _first_draws(target: Target, free: ModelFit, elements: Elements, ambiguous: Array) -> Draws:

@@ -65,16 +65,30 @@ def cut(prepared: Prepared) -> list[Prepared]:
     if grid.size < LONG * length:
         return [prepared]
     overlap = int(min(OVERLAP / grid.pixel_velocity, length / 4))
-    edges = np.linspace(0, grid.size - overlap, int(np.ceil(grid.size / length)) + 1).astype(int)
     pieces = []
-    for first, last in pairwise(edges):
-        piece = prepared.section(first, last + overlap)
-        covering = np.count_nonzero(piece.weights, axis=1) >= max(MIN_PIXELS, COVERS * piece.grid.size)
-        if covering.sum() >= 2:
-            pieces.append(piece.subset(covering))
+    for start, stop in _groups_of_windows(prepared, length):
+        count = 1 if stop - start < LONG * length else int(np.ceil((stop - start) / length))
+        for first, last in pairwise(np.linspace(start, stop - overlap, count + 1).astype(int)):
+            piece = prepared.section(start if count == 1 else first, last + overlap)
+            inside = np.diff(np.searchsorted(piece.wavelength, piece.windows)).sum()
+            covering = np.count_nonzero(piece.weights, axis=1) >= max(MIN_PIXELS, COVERS * inside)
+            if covering.sum() >= 2:
+                pieces.append(piece.subset(covering))
     pieces.sort(key=lambda piece: (piece.used.size, _merit(piece)), reverse=True)
     # The piece that is searched must give every epoch a velocity.
     return pieces if pieces and pieces[0].used.size == prepared.used.size else [prepared]
+
+
+def _groups_of_windows(prepared: Prepared, length: float) -> list[tuple[int, int]]:
+    """The first and last pixel of each run of neighbouring windows. A run is no longer than ``length``, or is one."""
+    groups: list[tuple[int, int]] = []
+    for low, high in prepared.windows:
+        first = int(np.searchsorted(prepared.wavelength, low))
+        last = int(np.searchsorted(prepared.wavelength, high, side="right"))
+        if groups and last - groups[-1][0] <= length:
+            first = groups.pop()[0]
+        groups.append((first, last))
+    return groups
 
 
 def _merit(piece: Prepared) -> float:

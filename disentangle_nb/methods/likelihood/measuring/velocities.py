@@ -1,5 +1,6 @@
 """Each star's velocity at each epoch, tied neither to an orbit nor to the mass ratio."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +10,7 @@ from ....core.types import Array
 from ....records.record import VELOCITY_COLUMNS
 from ...findings import Findings
 from ..effects.zero_points import wander
+from ..extensions.epoch_velocities import relative_shift
 from ..inference.floors import rest_frame_error
 from ..model.blocks import ORBIT, ZERO_POINTS, Block
 from ..model.curvature import covariance, variance_scale
@@ -34,7 +36,7 @@ def measure_velocities(target: Target, pixels: Pixels, fit: ModelFit, found: Fin
     lost = (errors > UNMEASURED * widths[:count, None]) | np.isnan(found.errors[:count])
 
     drift = wander(fit.model) * fit.model.is_double
-    errors = np.hypot(errors, np.hypot(drift, rest_frame_error(prepared, fit.model)))
+    errors = np.hypot(errors, math.hypot(drift, rest_frame_error(prepared, fit.model), relative_shift(fit.model) / 2))
     if found.ambiguous and count == 2:
         swap = np.abs(free.model.separations) * np.isin(np.arange(fit.model.epochs), found.ambiguous)
         errors = np.maximum(errors, swap / 2)
