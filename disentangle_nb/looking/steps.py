@@ -51,7 +51,13 @@ class Sight:
     snr: Array
     likeness: Array
     repeats: dict[int, int]
+    set_aside: dict[int, Array]
     unlike: Array
+
+    @property
+    def all_flux(self) -> Array:
+        """The sheet's flux, with the faint epochs and the repeats that were ``set_aside``."""
+        return np.array([self.set_aside.get(row, flux) for row, flux in enumerate(self.sheet.flux)])
 
     @property
     def unwanted(self) -> list[Mark]:
@@ -78,8 +84,9 @@ def examine(
         inside[between(wavelength, low, high)] = True
 
     snr, repeats = signal_to_noise(whole), find_repeats(whole, epochs)
-    whole.flux[~(snr > MIN_SNR)] = np.nan
-    whole.flux[list(repeats)] = np.nan
+    unused = np.flatnonzero(~(snr > MIN_SNR)).tolist() + list(repeats)
+    set_aside = dict(zip(unused, whole.flux[unused], strict=True))
+    whole.flux[unused] = np.nan
     observed = np.isfinite(whole.flux)
 
     flaws = ragged_ends(whole)
@@ -130,6 +137,7 @@ def examine(
         snr=snr,
         likeness=np.where(star.seen & observed.any(axis=1), alike, np.nan),
         repeats=repeats,
+        set_aside=set_aside,
         unlike=find_unlike(alike, would_show, star),
     )
 

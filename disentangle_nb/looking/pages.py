@@ -1,0 +1,85 @@
+"""What the look's pictures show, in Å and km/s."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..core.types import Array
+from ..records.seen import Range, Seen, Stretch
+from .following import follow, lines_of
+from .places import between
+from .rows import per_pixel, quantile, smooth, widened
+from .sheet import Mark
+from .steps import Sight
+from .stretches import STAR, local_shifts
+
+MOST_POINTS = 15_000  # in a curve that is sent to the browser
+LEAST_REACH = 150.0  # km/s within which a stretch's own shift is sought, beyond the range of the star's
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Curves:
+    """A row of ``values`` for each epoch looked at, against the rising axis ``x``."""
+
+    x: Array
+    values: Array
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Pages:
+    """The normalised ``flux`` with a row for each epoch given, and true in ``lost`` where it gets no weight.
+
+    ``element`` and ``line_width`` are FWHMs in km/s.
+    """
+
+    wavelength: Array
+    flux: Array
+    lost: Array
+    stretches: tuple[Stretch, ...]
+    element: float
+    line_width: float | None
+    simulated: bool
+
+    def flux_range(self, view: Range) -> Range:
+        """What an axis should span between two wavelengths: the star's lines in a typical epoch, but not every spike."""
+        kept = np.where(self.lost, np.nan, self.flux)[:, between(self.wavelength, *view)]
+        low, high = (np.nan_to_num(quantile(quantile(kept, share), 0.5), nan=1.0) for share in (0.001, 0.999))
+        room = max(float(high - low), 0.02) / 4
+        return float(low) - room, float(high) + room / 2
+
+
+def pages_of(sight: Sight, marks: list[Mark], indices: Array, seen: Seen, simulated: bool) -> Pages:
+    """``indices`` are those of the look's rows among the epochs given, and the ``marks`` are those that a fit obeys."""
+    sheet, count = sight.sheet, len(seen.velocities)
+    group = -(-sheet.grid.size // MOST_POINTS)
+    flux = np.full((count, -(-sheet.grid.size // group)), np.nan, dtype=np.float32)
+    lost = np.zeros(flux.shape, dtype=bool)
+    flux[indices] = 1 + smooth(sight.all_flux, group)[:, ::group]
+    lost[indices] = widened(sheet.covered_by(marks), group // 2)[:, ::group]
+    return Pages(
+        wavelength=sheet.grid.wavelength[::group],
+        flux=flux,
+        lost=lost,
+        stretches=seen.stretches,
+        element=sheet.element,
+        line_width=seen.line_width,
+        simulated=simulated,
+    )
+
+
+def shifts_by_wavelength(sight: Sight) -> Curves:
+    """Each stretch's shift in km/s from its place in the best epoch, with nothing but flaws left out."""
+    sheet = sight.sheet.without([mark for mark in sight.marks if mark.kind == "bad"])
+    reach = sheet.pixels(max(LEAST_REACH, 2 * sheet.element)) + int(np.ptp(sight.star.shifts))
+    pixels, shifts = local_shifts(sheet, lines_of(sheet), sight.star, reach)
+    return Curves(x=sheet.grid.wavelength[pixels], values=shifts * sheet.grid.pixel_velocity)
+
+
+def correlations(sight: Sight) -> Curves:
+    """Each epoch's correlation with the mean of the others in the star's own stretches, against km/s."""
+    sheet, tiles = sight.sheet.without(sight.unwanted), sight.tiles
+    lines = sheet.flux if sight.emission_only else lines_of(sheet)
+    if (tiles.kinds == STAR).any():
+        lines = np.where(per_pixel(widened(tiles.kinds == STAR, 1), tiles.length, sheet.grid.size), lines, np.nan)
+    path = follow(sheet, lines, start=sight.star.shifts if sight.star.seen else None)
+    return Curves(x=path.lags * sheet.grid.pixel_velocity, values=path.curves.astype(float))

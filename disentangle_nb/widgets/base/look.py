@@ -1,0 +1,118 @@
+"""`Look.explore`."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ...core.types import InputError
+from ...plots.chart import ACCENT, DATA, STAR_A, STAR_B, VELOCITY, WAVELENGTH, Chart, fixed, stack
+from ...plots.stretches import StretchChart
+from ...plots.trail import Trail
+from .controls import Setting, choice, slider, switch
+from .explorer import Explorer
+from .guide import Step
+
+CURVES = {"correlation": "Cross-correlation", "broadening": "Broadening function"}
+PEAK_WIDTHS = 3.0  # of the lines, shown on each side of the star's velocities
+
+
+class LookExplorer(Explorer):
+    """The epochs, the kind of each stretch, its shifts, and each epoch's correlation or broadening function.
+
+    Parameters
+    ----------
+    look : Look
+        From `look`.
+    steps : sequence of Step, optional
+        A guide.
+    """
+
+    def __init__(self, look: Any, *, steps: Sequence[Step] = ()) -> None:
+        self.look, self._pages = look, look._pages
+        pages, count = self._pages, len(look.epochs)
+        self._label = " (simulated)" if pages.simulated else ""
+        self._spectrum = StretchChart(None, height=170, title=" ").line("lost", STAR_B, "no weight", width=1.2)
+        self._trail = Trail("Epoch", x=None, key=None, height=105, follow=self._spectrum, title=" ")
+        self._trail.retitle(f"Every epoch as a row of grey{self._label}. Dark is low flux.")
+        self._trail.shade_for(pages.flux).show_rows(pages.wavelength, pages.flux)
+        self._trail.layer("row", "hspan", {"y": "at"}, line_color=ACCENT, line_width=2)
+        self._shifts = Chart(WAVELENGTH, "Shift (km/s)", height=150, follow=self._spectrum)
+        self._shifts.rule("rest", DATA, at=0.0, vertical=False)
+        self._shifts.points("others", DATA, "each stretch, against the best epoch", size=4, alpha=0.5)
+        self._shifts.points("own", STAR_A, "in this epoch", size=7)
+        shifts = look.shifts
+        self._shifts.show(others=(np.repeat(shifts.index.to_numpy(), count), shifts.to_numpy().ravel()))
+        self._shifts.hold(shifts.to_numpy(), [-pages.element, pages.element])
+        self._peak = Chart(VELOCITY, " ", height=160, title=" ", x_range=fixed())
+        self._peak.layer("others", "multi_line", {"xs": "xs", "ys": "ys"}, color=DATA, alpha=0.35)
+        self._peak.line("own", STAR_A, width=2)
+        self._curves_shown = ""
+        # The shifts are measured against the best epoch, so the one that lies furthest from it shows them best.
+        first = int(shifts.abs().mean().fillna(-1).argmax())
+        super().__init__(
+            stack(self._trail, self._spectrum, self._shifts, self._peak),
+            epoch=slider("Epoch", first, 0, count - 1, 1),
+            kinds=switch("Shade each stretch by its kind", True),
+            curve=choice("Lowest panel", [(label, name) for name, label in CURVES.items()]),
+            view=Setting(value=(float(pages.wavelength[0]), float(pages.wavelength[-1]))),
+        )
+        self._extras.update(shifts=self._shifts.figure, peak=self._peak.figure)
+        self._trail.on_tap(lambda _, y: self._from_plot(epoch=int(np.clip(round(y), 0, count - 1))))
+        self._open(steps)
+
+    def _forget(self) -> None:
+        self._spectrum.reframe(self.state["view"])
+
+    def _draw(self) -> str:
+        epoch, kinds, curve, view = self.state.values()
+        pages, row = self._pages, self.look.epochs.iloc[epoch]
+        flux, shown = pages.flux[epoch], kinds and not self._withholding
+        self._trail.show(row=([epoch - 0.48, epoch + 0.48],))
+        self._spectrum.frame(x=view)
+        self._spectrum.show(flux=(pages.wavelength, flux))
+        self._spectrum.show(lost=(pages.wavelength, np.where(pages.lost[epoch], flux, np.nan)) if shown else None)
+        self._spectrum.reveal(shown, "lost")
+        self._spectrum.show_kinds(pages.stretches if shown else (), self.look.window if shown else (), pages.flux_range(view))
+        self._spectrum.retitle(f"Epoch {epoch}: {row['source']}{self._label}")
+        self._shifts.show(own=(self.look.shifts.index.to_numpy(), self.look.shifts[epoch].to_numpy()))
+        remark = self._draw_peak(epoch, curve)
+        self.readings = {"shifts": self.look.shifts[epoch], "peak": self._peak.sources["own"].data, "shaded": shown}
+        return " ".join(filter(None, [self._status_of(row), remark]))
+
+    def _draw_peak(self, epoch: int, curve: str) -> str:
+        """The lowest panel, and what there is to say of it."""
+        remark = ""
+        try:
+            table = self.look.broadening_functions if curve == "broadening" else self.look.correlations
+        except InputError as error:
+            table, curve, remark = self.look.correlations, "correlation", str(error)
+        velocity = table.index.to_numpy()
+        self._peak.show(own=(velocity, table[epoch].to_numpy()))
+        if curve != self._curves_shown:
+            self._curves_shown, filled = curve, table.dropna(axis=1, how="all")
+            self._peak.sources["others"].data = {"xs": [velocity] * filled.shape[1], "ys": list(filled.to_numpy().T)}
+            peaks = filled.idxmax().to_numpy() if self._pages.line_width else velocity
+            margin = PEAK_WIDTHS * (self._pages.line_width or 0.0)
+            self._peak.frame(x=(max(peaks.min() - margin, velocity[0]), min(peaks.max() + margin, velocity[-1])))
+            self._peak.hold(filled.to_numpy(), margin=0.05)
+            against = f"a sharp model star of {table.attrs['star'].teff:,.0f} K" if table.attrs else "the other epochs"
+            self._peak.retitle(f"{CURVES[curve]}, against {against}. The other epochs' are grey.")
+            self._peak.figure.yaxis.axis_label = "Per km/s" if table.attrs else "Correlation"
+        return remark
+
+    def _status_of(self, row: Any) -> str:
+        if not row["used"]:
+            return f"This epoch {row['reason']}, so a fit leaves it out."
+        text = f"This epoch has S/N {row['snr']:,.0f} per resolution element, and ranks {row['rank']} of {len(self.look.epochs)}."
+        if np.isnan(row["velocity"]):
+            return f"{text} Without a template, no line can be followed in it."
+        return f"{text} Its strongest lines lie at {row['velocity']:+.1f} ± {row['velocity_err']:.1f} km/s from their mean."
+
+    def _program(self) -> str:
+        epoch = self.state["epoch"]
+        table = "broadening_functions" if self._curves_shown == "broadening" else "correlations"
+        return f"{self._setup()}\nshifts, curve = look.shifts[{epoch}], look.{table}[{epoch}]"
+
+    def _setup(self) -> str:
+        return "# with look = dn.look(obs)"
