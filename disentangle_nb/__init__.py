@@ -2,6 +2,7 @@
 
 from . import datasets, stars
 from .core.types import InputError
+from .inspection import look
 from .io.instruments.custom import register_instrument
 from .io.reading import read
 from .observations import Observations
@@ -25,6 +26,7 @@ __all__ = [
     "fit_orbit",
     "load",
     "load_catalogue",
+    "look",
     "read",
     "register_instrument",
     "simulate",

@@ -120,7 +120,9 @@ class Look:
     def _epochs_table(self) -> pd.DataFrame:
         seen, sight, dropped = self._seen, self._selection.sight, dict(self._seen.dropped)
         index = pd.RangeIndex(len(self._observations))
-        snr, likeness = (pd.Series(each, self._selection.looked_at).reindex(index) for each in (sight.snr, sight.likeness))
+        snr, likeness = (
+            pd.Series(each, self._selection.looked_at).reindex(index) for each in (sight.snr, sight.likeness)
+        )
         used = ~index.isin(list(dropped))
         worth = (snr * likeness.fillna(1)).where(used).fillna(-1)
         measured = {"velocity": seen.velocities, "velocity_err": seen.velocity_errors}
@@ -167,7 +169,9 @@ class Look:
             prepared = prepare_selected(self._observations, self._options, self._selection)
             if self.emission_only or not has_templates(prepared):
                 cause = "shows only emission" if self.emission_only else "lies outside the templates' range"
-                raise InputError(f"A broadening function needs a model star, and this spectrum {cause}. See the correlation.")
+                raise InputError(
+                    f"A broadening function needs a model star, and this spectrum {cause}. See the correlation."
+                )
             found: Profiles = broadening_functions(prepared)
         table = self._table(found.velocity, found.values, "velocity", prepared.used)
         table.attrs["star"] = found.star
@@ -216,22 +220,32 @@ class Look:
     def _facts(self) -> list[tuple[str, str]]:
         widths = np.log(self.stretches["high"] / self.stretches["low"]).groupby(self.stretches["kind"]).sum()
         shares = (widths / widths.sum()).sort_values(ascending=False)
-        kinds = ", ".join(f"{kind} {share:.0%}" if share > 0.005 else f"{kind} under 1%" for kind, share in shares.items())
+        kinds = ", ".join(
+            f"{kind} {share:.0%}" if share > 0.005 else f"{kind} under 1%" for kind, share in shares.items()
+        )
         masked = listed(self.mask) if 0 < len(self.mask) <= 6 else f"{len(self.mask) or 'no'} ranges"
         return [("Stretches", kinds), ("Window", listed(self.window)), ("Mask", masked)]
 
     def _rows(self) -> list[list[str]]:
         rows = [["Epoch", "Rank", "S/N", "Likeness", "Velocity (km/s)", "Drift (km/s)", ""]]
         for row in plain(self.epochs.to_dict("records")):
-            quality = ["–" if row[name] is None else format(row[name], style) for name, style in (("snr", ",.0f"), ("likeness", ".2f"))]
-            measured = [summary.measured(row[name], row[f"{name}_err"]) for name in ("velocity", "drift")]
+            quality = [
+                "–" if row[name] is None else format(row[name], style)
+                for name, style in (("snr", ",.0f"), ("likeness", ".2f"))
+            ]
+            measured = [summary.with_error(row[name], row[f"{name}_err"]) for name in ("velocity", "drift")]
             rows.append([row["source"], str(row["rank"]), *quality, *measured, "" if row["used"] else "left out"])
         return summary.without_empty_columns(rows)
 
     def __repr__(self) -> str:
         remarks = [summary.remark("Note", note) for note in self.notes]
         remarks += [summary.remark("Warning", warning) for warning in self.warnings]
-        blocks = [[self._headline()], summary.aligned(self._facts(), right_from=2), summary.aligned(self._rows()), remarks]
+        blocks = [
+            [self._headline()],
+            summary.aligned(self._facts(), right_from=2),
+            summary.aligned(self._rows()),
+            remarks,
+        ]
         return "\n\n".join("\n".join(block) for block in blocks if block)
 
     def _repr_html_(self) -> str:

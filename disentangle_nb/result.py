@@ -145,7 +145,7 @@ class Result(Record):
         ----------
         name : str
             "orbit", "spectra", "velocities", "samples", "epoch", "trails", "normalised_spectra", "kiel_diagram",
-            "light_ratios", "mass_ratio_profile", "light_ratio_limits" or "k_b_profile".
+            "light_ratios", "mass_ratio_profile", "light_ratio_limits", "k_b_profile" or "look".
         width : float, optional
             In inches. By default it fills a page; 3.3 suits one column.
 

@@ -19,6 +19,7 @@ COLOURS = 48
 # A still shows the answer to its guide's first step, or to the step of this index.
 STEPS = {
     "01_1": 3,
+    "02_2": 2,
     "04_2": 2,
     "05_2": 1,
     "06_2": 1,

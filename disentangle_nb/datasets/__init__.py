@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+from ..core.doppler import C
 from ..core.types import InputError
 from ..io.reading import read
 from ..observations import Observations
@@ -18,7 +19,7 @@ from .downloads import download
 __all__ = ["NAMES", "fetch", "load", "load_or_simulate"]
 
 ADDRESS = "https://raw.githubusercontent.com"
-#: The objects that can be fetched: three binaries, a black hole's donor, a pulsator and a triple.
+#: The objects that can be fetched: four binaries, a black hole's donor, a pulsator and a triple.
 NAMES = tuple(DESCRIPTIONS)
 
 
@@ -30,14 +31,15 @@ def _source(name: str) -> dict[str, Any]:
 
 def _local_copy(name: str, file: str, digest: str) -> Path | None:
     folder = os.environ.get("DISENTANGLE_NB_DATA")
-    places = [Path(folder, "binaries", name, "original", file), Path(folder, "sky", name, file)] if folder else []
+    within = (f"binaries/{name}/original", f"sky/{name}", f"first_try/{name}")
+    places = [Path(folder, part, file) for part in within] if folder else []
     return next((p for p in places if p.is_file() and hashlib.sha256(p.read_bytes()).hexdigest() == digest), None)
 
 
 def fetch(name: str) -> list[Path]:
     """The files of one object, downloaded once and then cached.
 
-    A copy in ``$DISENTANGLE_NB_DATA``, under ``binaries/NAME/original`` or ``sky/NAME``, is used first.
+    A copy in ``$DISENTANGLE_NB_DATA`` is used first: in ``binaries/NAME/original``, ``sky/NAME`` or ``first_try/NAME``.
     ``DISENTANGLE_NB_MIRROR`` replaces the download address, and ``DISENTANGLE_NB_CACHE`` the cache folder.
     A mirror is an http, https or file address that holds ``OWNER/REPOSITORY/COMMIT/PATH``.
 
@@ -95,7 +97,11 @@ def load(name: str) -> Observations:
     whole, epochs = read(paths, **description.reading), []
     low, high = description.window
     times = _source(name).get("times") or [epoch.time for epoch in whole]
-    for epoch, time in zip(whole, times, strict=True):
+    # Files that hold neither a time nor a correction are moved to the barycentre here.
+    corrections = _source(name).get("earth_velocities") or [None] * len(whole)
+    for epoch, time, earth in zip(whole, times, corrections, strict=True):
+        if earth is not None:
+            epoch = replace(epoch, wavelength=epoch.wavelength * (1 + earth / C), earth_velocity=earth)
         inside = (epoch.wavelength >= low) & (epoch.wavelength <= high)
         error = None if epoch.error is None else epoch.error[inside]
         cut = replace(epoch, wavelength=epoch.wavelength[inside], flux=epoch.flux[inside], error=error)

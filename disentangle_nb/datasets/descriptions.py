@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..core.types import Array
 from ..observations import Observations
 from ..stars import Star, simulate
 
@@ -54,6 +55,19 @@ def _triple() -> Observations:
     return _simulated(**stars, mass_ratio=1e6, light_ratio=0.4, k_a=80, resolution=12000, window=(6500, 6700), snr=200)
 
 
+def _behind_gas() -> Observations:
+    """Two B stars, seen through interstellar sodium and three diffuse bands."""
+    stars = {"primary": Star(23000, 3.5, vsini=85), "secondary": Star(21000, 4.0, vsini=60)}
+    orbit = {"k_a": 112, "mass_ratio": 0.72, "epochs": [0.12, 0.5, 0.17, 0.36], "systemic_velocity": 12}
+    clean = _simulated(**stars, **orbit, light_ratio=0.5, resolution=30000, window=(5660, 5920), snr=400)
+    gas = [(5780.7, 0.04, 2.1), (5797.3, 0.06, 0.8), (5850.0, 0.03, 0.8), (5890.2, 0.95, 0.3), (5896.2, 0.9, 0.27)]
+
+    def passed(wavelength: Array) -> Array:
+        return np.prod([1 - depth * 0.5 ** (2 * (wavelength - at) / fwhm) ** 2 for at, depth, fwhm in gas], axis=0)
+
+    return replace(clean, epochs=tuple(replace(each, flux=each.flux * passed(each.wavelength)) for each in clean))
+
+
 DESCRIPTIONS = {
     "kic8098300": Description(
         window=(5030, 5330),
@@ -71,6 +85,12 @@ DESCRIPTIONS = {
         credit="α Draconis: C. Buil and the STAROS observers, from guillbertrand/spectrobinarystarsystem "
         "(BSD-3-Clause).",
         stand_in=_hidden_rotator,
+    ),
+    "omicron_per": Description(
+        window=(5650, 6700),
+        reading={"columns": ["wavelength", "skip", "skip", "flux"], "medium": "air", "frame": "barycentric"},
+        credit="ο Persei: VLT/UVES, EDIBLES (Cox et al. 2017), from jancami/edibles (MIT).",
+        stand_in=_behind_gas,
     ),
     "gs2000": Description(
         window=(5700, 6800),

@@ -41,7 +41,7 @@ class Pages:
     simulated: bool
 
     def flux_range(self, view: Range) -> Range:
-        """What an axis should span between two wavelengths: the star's lines in a typical epoch, but not every spike."""
+        """What an axis should span between two wavelengths: a typical epoch's lines, but not every spike."""
         kept = np.where(self.lost, np.nan, self.flux)[:, between(self.wavelength, *view)]
         low, high = (np.nan_to_num(quantile(quantile(kept, share), 0.5), nan=1.0) for share in (0.001, 0.999))
         room = max(float(high - low), 0.02) / 4

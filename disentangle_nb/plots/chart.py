@@ -447,6 +447,12 @@ class Chart:
                 if isinstance(scale, Range1d):
                     scale.update(reset_start=ends[0], reset_end=ends[1])
 
+    def return_to_frame(self) -> None:
+        """Undo the reader's pan or zoom of the x axis."""
+        if "x" in self._extents:
+            start, end = self._extents["x"]
+            self.figure.x_range.update(start=start, end=end)
+
     def hold(self, *values: ArrayLike, margin: float = 0.15) -> "Chart":
         """Stop the y axis from following the data, and give it a range.
 

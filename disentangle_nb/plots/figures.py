@@ -9,6 +9,7 @@ from ..records.record import Record
 from . import report, velocities
 from .chart import stack
 from .measured import kiel_diagram, normalised_spectra
+from .stretches import stretch_chart
 from .trail import result_trails
 
 NO_ORBIT = "Fit one, with orbit=True (--orbit) or elements."
@@ -19,6 +20,7 @@ FIGURES: dict[str, tuple[Callable[[Record], Any], str]] = {
     "spectra": (lambda result: stack(*report.spectra_panels(result).charts), ""),
     "velocities": (report.velocity_chart, ""),
     "samples": (report.sample_chart, NO_ORBIT),
+    "look": (lambda result: stretch_chart(result.prepared), "It was saved by an earlier release. Fit it again."),
     "epoch": (lambda result: stack(*report.epoch_panels(result)), ""),
     "trails": (lambda result: stack(*result_trails(result, report.epoch_panels(result)[0])), ""),
     "normalised_spectra": (normalised_spectra, NEEDS_TEMPLATES),

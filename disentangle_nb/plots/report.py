@@ -14,6 +14,7 @@ from .chart import MODEL, STAR_A, STAR_B, STAR_C, WAVELENGTH, Chart, beside, cel
 from .measured import measured_stars
 from .page import page
 from .spectra import FourPanels, StarPanels, simulated_label
+from .stretches import stretch_chart
 from .trail import result_trails
 
 
@@ -188,6 +189,7 @@ def report(result: Record) -> bytes:
         *epoch,
         *result_trails(result, epoch[0]),
         *measured_stars(result),
+        *filter(None, [stretch_chart(prepared)]),
     )
     return page(
         f"Disentangling of {prepared.sources[0]} and {len(prepared.sources) - 1} more",

@@ -28,19 +28,23 @@ class StretchChart(Chart):
         for kind, (colour, label) in KINDS.items():
             self.layer(kind, "vstrip", {"x0": "low", "x1": "high"}, label, color=colour, alpha=0.25, line_alpha=0)
         self.line("flux", DATA, width=1)
-        self.layer("windows", "segment", {"x0": "low", "y0": "y", "x1": "high", "y1": "y"}, "fitted", color=TRUTH, line_width=4)
+        self.layer(
+            "windows", "segment", {"x0": "low", "y0": "y", "x1": "high", "y1": "y"}, "fitted", color=TRUTH, line_width=4
+        )
 
-    def show_kinds(self, stretches: Sequence[Stretch], windows: Sequence[Range], flux: Range) -> None:
+    def show_kinds(
+        self, stretches: Sequence[Stretch], windows: Sequence[Range], flux: Range, *, shaded: bool = True
+    ) -> None:
         """Shade the ``stretches``, and set the axis to this range of ``flux``. Kinds that are absent leave the key."""
         for kind in KINDS:
             ranges = np.reshape([row[:2] for row in stretches if row.kind == kind], (-1, 2))
             self.show(**{kind: tuple(ranges.T)})
-            self.reveal(bool(ranges.size), kind)
+            self.reveal(shaded and bool(ranges.size), kind)
         self.hold(flux, margin=0.12)
         lows, highs = np.reshape(windows, (-1, 2)).T
         foot = flux[0] - (0.12 - BAR) * (flux[1] - flux[0])
         self.show(windows=(lows, np.full(lows.size, foot), highs))
-        self.reveal(bool(lows.size), "windows")
+        self.reveal(shaded, "windows")
 
 
 def stretch_chart(prepared: Prepared) -> Chart | None:

@@ -37,7 +37,9 @@ def broadening_functions(prepared: Prepared) -> Profiles:
     bins = max(round(REACH / pixel / stride), 5)
     margin, size = bins * stride, prepared.grid.size
     library = library_of(prepared)
-    camera = spectrograph(prepared.grid.section(-margin, size + 2 * margin), prepared.resolution, prepared.medium, library)
+    camera = spectrograph(
+        prepared.grid.section(-margin, size + 2 * margin), prepared.resolution, prepared.medium, library
+    )
     scale = int(CONTINUUM * margin)
 
     def binned(values: Array) -> Array:
@@ -64,4 +66,6 @@ def broadening_functions(prepared: Prepared) -> Profiles:
     columns = design(star)
     profiles = np.array([solved(columns, row)[0] for row in range(len(flux))])
     step = stride * pixel
-    return Profiles(step * np.arange(-bins, bins + 1), scipy.ndimage.gaussian_filter1d(profiles, SMOOTHING) / step, star)
+    return Profiles(
+        step * np.arange(-bins, bins + 1), scipy.ndimage.gaussian_filter1d(profiles, SMOOTHING) / step, star
+    )

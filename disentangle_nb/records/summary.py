@@ -70,7 +70,8 @@ def printable(text: object) -> str:
     return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in str(text))
 
 
-def _measured(value: float | None, error: float | None) -> str:
+def with_error(value: float | None, error: float | None) -> str:
+    """A value with its error, or a dash."""
     if value is None:
         return "–"
     return f"{value:.2f}" if not error else f"{value:.{decimals(error)}f} ± {error:.{decimals(error)}f}"
@@ -141,8 +142,13 @@ def _epoch_table(fit: dict[str, Any]) -> list[list[str]]:
         row = epoch | own
         time = "" if row["time"] is None else f"{row['time']:.4f}"
         remark = "left out" if not row["used"] else "A and B may be swapped" if row["ambiguous"] else ""
-        values = (_measured(row.get(name), row.get(f"{name}_err")) for name in ("v_a", "v_b", "v_c", "light_b"))
+        values = (with_error(row.get(name), row.get(f"{name}_err")) for name in ("v_a", "v_b", "v_c", "light_b"))
         table.append([row["source"], time, *values, remark])
+    return without_empty_columns(table)
+
+
+def without_empty_columns(table: list[list[str]]) -> list[list[str]]:
+    """A header and rows, less the columns that hold nothing but dashes."""
     filled = [column for column in zip(*table, strict=True) if any(cell not in ("", "–") for cell in column[1:])]
     return [list(row) for row in zip(*filled, strict=True)]
 

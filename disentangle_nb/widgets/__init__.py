@@ -22,6 +22,7 @@ from .course.own.workbench import Workbench
 from .course.papers import GridExplorer, show
 from .course.seeing.binary import BinaryExplorer
 from .course.seeing.guesses import GuessExplorer
+from .course.seeing.looking import LookingExplorer
 from .course.seeing.preprocessing import PreprocessingExplorer
 from .course.seeing.sliding import CorrelationExplorer
 from .course.seeing.trail import TrailExplorer
@@ -46,6 +47,7 @@ __all__ = [
     "GuessExplorer",
     "ImpostorExplorer",
     "LimitExplorer",
+    "LookingExplorer",
     "MassExplorer",
     "MatrixExplorer",
     "OrbitExplorer",

@@ -8,6 +8,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from pytest import approx
+from scipy.signal import find_peaks
 
 import disentangle_nb as dn
 from disentangle_nb import core, widgets
@@ -168,6 +169,44 @@ def _(scene, answer, _):
 @claim("Preprocessing", "Pixels of equal velocity")
 def _(scene, *_):
     assert scene.recorded_pixels[-1] < 0.9 * scene.recorded_pixels[0]
+
+
+def shift_at(seen, wavelength):
+    return seen.shifts.iloc[np.abs(seen.shifts.index - wavelength).argmin()]
+
+
+def moved_at(explorer, wavelength):
+    """The range of the shifts at one wavelength, over the epochs."""
+    shifts = explorer.look.shifts
+    return np.ptp(shifts.iloc[np.abs(shifts.index - wavelength).argmin()].dropna())
+
+
+@claim("Looking", "Page through the epochs")
+def _(scene, answer, explorer):
+    assert abs(shift_at(answer, 5876) - shift_at(scene, 5876)) > 100 > 5 > moved_at(explorer, 5893)
+
+
+@claim("Looking", "Measure every stretch")
+def _(scene, answer, explorer):
+    for stellar in (5696, 5740):
+        assert moved_at(explorer, stellar) == approx(moved_at(explorer, 5876), rel=0.2)
+    assert max(moved_at(explorer, 5780.5), moved_at(explorer, 5797)) < 15
+
+
+@claim("Looking", "Leave out what is not the star")
+def _(scene, answer, explorer):
+    assert answer.shaded and not scene.shaded
+    masked = [any(low < at < high for low, high in explorer.look.mask) for at in (5740, 5876, 5780.5, 5797, 5890, 5896)]
+    assert masked == [False, False, True, True, True, True]
+
+
+@claim("Looking", "One star or two?")
+def _(scene, answer, _):
+    def peaks(curve):
+        return curve["x"][find_peaks(curve["y"], prominence=0.2 * curve["y"].max(), height=0.3 * curve["y"].max())[0]]
+
+    assert len(peaks(scene.peak)) == 1
+    assert np.sign(peaks(answer.peak)).tolist() == [-1, 1]
 
 
 # 03

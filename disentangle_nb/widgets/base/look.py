@@ -32,7 +32,8 @@ class LookExplorer(Explorer):
         self.look, self._pages = look, look._pages
         pages, count = self._pages, len(look.epochs)
         self._label = " (simulated)" if pages.simulated else ""
-        self._spectrum = StretchChart(None, height=170, title=" ").line("lost", STAR_B, "no weight", width=1.2)
+        self._spectrum = StretchChart(None, height=170, title=" ")
+        self._spectrum.line("lost", STAR_B, "no weight", width=1.2)
         self._trail = Trail("Epoch", x=None, key=None, height=105, follow=self._spectrum, title=" ")
         self._trail.retitle(f"Every epoch as a row of grey{self._label}. Dark is low flux.")
         self._trail.shade_for(pages.flux).show_rows(pages.wavelength, pages.flux)
@@ -62,22 +63,26 @@ class LookExplorer(Explorer):
         self._open(steps)
 
     def _forget(self) -> None:
-        self._spectrum.reframe(self.state["view"])
+        self._spectrum.return_to_frame()
 
     def _draw(self) -> str:
         epoch, kinds, curve, view = self.state.values()
         pages, row = self._pages, self.look.epochs.iloc[epoch]
-        flux, shown = pages.flux[epoch], kinds and not self._withholding
+        flux = pages.flux[epoch]
         self._trail.show(row=([epoch - 0.48, epoch + 0.48],))
         self._spectrum.frame(x=view)
         self._spectrum.show(flux=(pages.wavelength, flux))
-        self._spectrum.show(lost=(pages.wavelength, np.where(pages.lost[epoch], flux, np.nan)) if shown else None)
-        self._spectrum.reveal(shown, "lost")
-        self._spectrum.show_kinds(pages.stretches if shown else (), self.look.window if shown else (), pages.flux_range(view))
+        self._spectrum.show(lost=(pages.wavelength, np.where(pages.lost[epoch], flux, np.nan)))
+        self._spectrum.reveal(kinds and bool(pages.lost.any()), "lost")
+        self._spectrum.show_kinds(pages.stretches, self.look.window, pages.flux_range(view), shaded=kinds)
         self._spectrum.retitle(f"Epoch {epoch}: {row['source']}{self._label}")
         self._shifts.show(own=(self.look.shifts.index.to_numpy(), self.look.shifts[epoch].to_numpy()))
         remark = self._draw_peak(epoch, curve)
-        self.readings = {"shifts": self.look.shifts[epoch], "peak": self._peak.sources["own"].data, "shaded": shown}
+        self.readings = {
+            "shifts": self.look.shifts[epoch],
+            "peak": dict(self._peak.sources["own"].data),
+            "shaded": kinds,
+        }
         return " ".join(filter(None, [self._status_of(row), remark]))
 
     def _draw_peak(self, epoch: int, curve: str) -> str:
@@ -104,10 +109,11 @@ class LookExplorer(Explorer):
     def _status_of(self, row: Any) -> str:
         if not row["used"]:
             return f"This epoch {row['reason']}, so a fit leaves it out."
-        text = f"This epoch has S/N {row['snr']:,.0f} per resolution element, and ranks {row['rank']} of {len(self.look.epochs)}."
+        text = f"This epoch has S/N {row['snr']:,.0f} per resolution element, and its rank is {row['rank']}."
         if np.isnan(row["velocity"]):
             return f"{text} Without a template, no line can be followed in it."
-        return f"{text} Its strongest lines lie at {row['velocity']:+.1f} ± {row['velocity_err']:.1f} km/s from their mean."
+        velocity = f"{row['velocity']:+.1f} ± {row['velocity_err']:.1f} km/s"
+        return f"{text} Its strongest lines lie at {velocity} from their mean."
 
     def _program(self) -> str:
         epoch = self.state["epoch"]

@@ -55,7 +55,8 @@ STEPS = [
         question="The peak at 4358 Å is mercury, from street lamps. Why was it not dropped like the cosmic rays? "
         "Mask it: drag across it in the top panel, or type its range.",
         answer="A cosmic ray hits one pixel. The lamp's light came through the spectrograph, so its line is as wide "
-        "as a star's could be. Only you know that it is not the star's. Masked pixels get no weight in any fit.",
+        "as a star's could be. Masked pixels get no weight in any fit. A fit looks for such lines by itself, as the "
+        "next explorer shows, but that is switched off here.",
         uses=["typed_mask", "Clear masks"],
         moves={"masks": ((4353.0, 4364.0),)},
     ),
@@ -98,7 +99,7 @@ class PreprocessingExplorer(Explorer):
                 as_recorded(subject.observations, seed=1),
                 f"{self._setup}\nobs = dn.stars.as_recorded(obs, seed=1)",
             )
-        first = prepare(self._observations, window=self._window)
+        first = prepare(self._observations, window=self._window, rivals=False)
         self._used, self._guess = first.used, guess(first) if has_templates(first) else None
         self._raw = Chart(None, "Recorded flux", height=190, title=" ", x_range=fixed()).strips("masks", ACCENT)
         self._raw.line("flux", DATA, "as recorded").line("median", MODEL, "running median", width=2.5).points(
@@ -133,7 +134,7 @@ class PreprocessingExplorer(Explorer):
     def _prepared(self, width: float, masks: tuple[tuple[float, float], ...]) -> tuple[Prepared, Array]:
         """Every epoch as prepared, and the model star beside each. This also draws the book's pages."""
         epochs, (low, high) = self._observations[self._used.tolist()], self._raw_window()
-        prepared = prepare(epochs, window=(low, high), mask=masks, median_width=width)
+        prepared = prepare(epochs, window=(low, high), mask=masks, median_width=width, rivals=False)
         if prepared.used.size < len(epochs):
             raise InputError("These masks leave too little of some epochs. Press Clear masks.")
         recorded = [np.array([e.wavelength, e.flux])[:, (e.wavelength >= low) & (e.wavelength <= high)] for e in epochs]
@@ -155,9 +156,26 @@ class PreprocessingExplorer(Explorer):
         self._book.fill(self._pixels, "raw", wavelengths[:, 1:], self._pixel_widths)
         return prepared, models
 
+    def _forget(self) -> None:
+        self._raw.return_to_frame()
+
+    def _take_typed_mask(self) -> str:
+        """Add the range that was typed, or else say what is wrong with it. The plots go on either way."""
+        if not (typed := self.state["typed_mask"]):
+            return ""
+        self._put(typed_mask="")
+        try:
+            low, high = typed_range(typed)
+        except InputError as error:
+            return f"⚠ {error}\n"
+        first, last = self._raw_window()
+        if high < first or low > last:
+            return f"⚠ {low:g}-{high:g} Å lies outside the window, {first:.0f}-{last:.0f} Å, so nothing was masked.\n"
+        self._put(masks=(*self.state["masks"], (low, high)))
+        return ""
+
     def _draw(self) -> str:
-        if typed := self.state["typed_mask"]:
-            self._put(masks=(*self.state["masks"], typed_range(typed)), typed_mask="")
+        complaint = self._take_typed_mask()
         row, width, masks, _ = self.state.values()
         prepared, models = self._prepare(width, tuple(map(tuple, masks)))
         self._book.turn()
@@ -168,10 +186,10 @@ class PreprocessingExplorer(Explorer):
         self._pixels.hold(np.nanmedian(recorded) * np.array([0.8, 1.2]), [new])
         self.readings = {"prepared": prepared, "recorded_pixels": recorded, "template": models[row]}
         reach = f"{prepared.median_width:,} pixels, about {width / C * np.mean(prepared.window):.0f} Å"
+        span = reach if prepared.median_width < prepared.grid.size else "the whole spectrum"
         return (
-            f"The median spans {reach if prepared.median_width < prepared.grid.size else 'the whole spectrum'}. The "
-            f"deepest line reaches {prepared.flux[row].min():.2f}. {np.sum(prepared.weights[row] == 0):,} of "
-            f"{prepared.grid.size:,} pixels have no weight."
+            f"{complaint}The median spans {span}. The deepest line reaches {prepared.flux[row].min():.2f}. "
+            f"{np.sum(prepared.weights[row] == 0):,} of {prepared.grid.size:,} pixels have no weight."
         )
 
     def _raw_window(self) -> tuple[float, float]:
@@ -180,6 +198,11 @@ class PreprocessingExplorer(Explorer):
     def _program(self) -> str:
         row, width, masks, _ = self.state.values()
         options = call(
-            "pipeline.prepare", "obs", window=self._window, mask=list(masks) or None, median_width=round(width)
+            "pipeline.prepare",
+            "obs",
+            window=self._window,
+            mask=list(masks) or None,
+            median_width=round(width),
+            rivals=False,
         )
         return f"{self._setup}\nprepared = {options}\nc = prepared.flux[{row}]"
