@@ -32,6 +32,12 @@ def _pair() -> Observations:
     return _simulated(k_a=80, light_ratio=0.4, resolution=7500, window=(5030, 5330))
 
 
+def _eclipsing_pair() -> Observations:
+    """On the ephemeris of KIC 5285607, so that a fit with that ephemeris works on either."""
+    pair = _simulated(k_a=80, light_ratio=0.4, period=3.89940114, omega=90, resolution=7500, window=(5030, 5330))
+    return replace(pair, epochs=tuple(replace(epoch, time=epoch.time + 2454959.577677) for epoch in pair.epochs))
+
+
 def _hidden_rotator() -> Observations:
     return _simulated(k_a=50, light_ratio=0.2, vsini=(25, 170), resolution=18000, window=(5150, 5270), snr=150)
 
@@ -77,7 +83,7 @@ DESCRIPTIONS = {
     "kic5285607": Description(
         window=(15900, 16200),
         credit="KIC 5285607: SDSS-III APOGEE (Cunningham et al. 2019), from savvytruffle/cauldron (MIT).",
-        stand_in=_pair,
+        stand_in=_eclipsing_pair,
     ),
     "alpha_dra": Description(
         window=(6505, 6625),

@@ -44,6 +44,7 @@ SYMBOLS = {
     "vsini": r"$v \sin i$",
     "delta_chi2": r"$\Delta\chi^2$",
     "residual": "O$-$C",
+    "v_c": r"$v_\mathrm{C}$",
 }
 for _star in "ab":
     _mark = rf"_\mathrm{{{_star.upper()}}}"
@@ -52,6 +53,7 @@ for _star in "ab":
     }
     SYMBOLS |= {f"k_{_star}": f"$K{_mark}$", f"v_{_star}": f"$v{_mark}$", f"mass_{_star}": f"$M{_mark}$"}
     SYMBOLS[f"mass_{_star}_sin3i"] = rf"$M{_mark} \sin^3 i$"
+DECIMALS = {"time": 5, "wavelength": 3, "residual": 3, "v_c": 2}  # of columns that have no errors to go by
 NOTHING = r"\ldots"
 
 
@@ -109,16 +111,13 @@ def columns(table: pd.DataFrame, units: dict[str, str | None]) -> list[list[str]
         if values.dtype.kind == "f":
             error = table.get(f"{name}_err", np.nan)
             ends = (table.get(f"{name}_{end}", values + sign * error) for end, sign in (("low", -1), ("high", 1)))
-            cells = list(map(_time, values) if name == "time" else map(measurement, values, *ends))
+            fixed = [NOTHING if np.isnan(value) else f"${value:z.{DECIMALS.get(name, 0)}f}$" for value in values]
+            cells = fixed if name in DECIMALS else list(map(measurement, values, *ends))
         else:
             cells = [_word(value) for value in values]
         if set(cells) != {NOTHING}:
             filled[_heading(name, units[name])] = cells
     return [list(filled), *map(list, zip(*filled.values(), strict=True))]
-
-
-def _time(days: float) -> str:
-    return NOTHING if np.isnan(days) else f"${days:.5f}$"
 
 
 def _word(value: Any) -> str:

@@ -78,7 +78,7 @@ STEPS = [
 
 
 class OrbitExplorer(Explorer):
-    """The blind velocities, folded on a period and set against a Keplerian curve that the sliders shape.
+    """Each epoch's measured velocities, folded on a period and set against a Keplerian curve that the sliders shape.
 
     Parameters
     ----------
@@ -90,7 +90,7 @@ class OrbitExplorer(Explorer):
 
     def __init__(self, observations: Observations | None = None, *, window: Window = None) -> None:
         self._subject = eccentric_pair(observations, window)
-        self._epochs = self._subject.result.epochs.dropna(subset="v_a")
+        self._epochs = self._subject.result.measured_velocities.dropna(subset="v_a")
         if self._epochs["time"].isna().any():
             raise InputError(
                 "An orbit needs the time of every epoch. Read the spectra through a table of files and times."
@@ -156,7 +156,7 @@ class OrbitExplorer(Explorer):
 
     def _fit(self) -> None:
         orbit = disentangle(self._subject.observations, window=self._subject.window, orbit=True).orbit
-        if not (orbit and orbit.period.value and orbit.t0.value is not None):
+        if not (orbit and orbit.is_settled and orbit.period.value and orbit.t0.value is not None):
             periods = ", ".join(f"{alias['period']:.5g}" for alias in (orbit.aliases[:6] if orbit else ()))
             self._found = f"\nNo single orbit fits these epochs.{f' Try the periods {periods} d.' * bool(periods)}"
             return
@@ -208,7 +208,7 @@ class OrbitExplorer(Explorer):
         period, periastron, eccentricity, omega, k_a, _, systemic, *_ = self.state.values()
         return f"""
 {self._subject.code().splitlines()[0]}
-epochs = {call("dn.disentangle", "obs", window=self._subject.window)}.epochs
+epochs = {call("dn.disentangle", "obs", window=self._subject.window)}.measured_velocities
 phase = (epochs["time"] - {self._start}) / {period:.7g} - {periastron:.4g}
 v_a = {systemic:.4g} + core.orbital_velocity(phase, {k_a:.4g}, eccentricity={eccentricity:.4g}, omega={omega:.4g})
 """
