@@ -159,10 +159,9 @@ class Result(Record):
         InputError
             For another name, or if the result lacks what the figure shows.
         """
-        from .plots.figures import result_figure
-        from .plots.printing import to_matplotlib
+        from .plots.figures import for_print, result_figure
 
-        return to_matplotlib(result_figure(self, name), width=width)
+        return for_print(result_figure(self, name), width)
 
     def save_figure(
         self, name: str, path: str | PathLike[str], *, width: float | None = None, overwrite: bool = False

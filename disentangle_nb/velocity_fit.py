@@ -35,10 +35,9 @@ class FittedOrbit(Orbit):
         InputError
             For another name.
         """
-        from .plots.figures import orbit_figure
-        from .plots.printing import to_matplotlib
+        from .plots.figures import for_print, orbit_figure
 
-        return to_matplotlib(orbit_figure(self, name), width=width)
+        return for_print(orbit_figure(self, name), width)
 
     def save_figure(
         self, name: str, path: str | PathLike[str], *, width: float | None = None, overwrite: bool = False

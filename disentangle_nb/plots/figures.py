@@ -1,6 +1,7 @@
 """A result's figures by name, for print. Each is described once, and the report shows the same ones."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from ..core.types import InputError
@@ -9,9 +10,11 @@ from ..records.record import Record
 from . import report, velocities
 from .chart import stack
 from .measured import kiel_diagram, normalised_spectra
+from .printing import render, to_matplotlib
 from .stretches import stretch_chart
 from .trail import result_trails
 
+SCREEN_DOTS = 110  # per inch
 NO_ORBIT = "Fit one, with orbit=True (--orbit) or elements."
 NEEDS_TEMPLATES = "That needs the default method, and templates that match the stars."
 # What draws each figure, or gives None; and what a result needs to have it.
@@ -32,15 +35,17 @@ FIGURES: dict[str, tuple[Callable[[Record], Any], str]] = {
 }
 
 
-def check_name(name: str) -> None:
-    """Refuse a name that no figure has."""
-    if name not in FIGURES:
-        raise InputError(f"There is no figure {name!r}. Choose from {', '.join(FIGURES)}.")
+def for_print(layout: Any, width: float | None) -> Any:
+    """A matplotlib figure that shows itself in a notebook, though pyplot knows nothing of it."""
+    figure: Any = to_matplotlib(layout, width=width)
+    figure._repr_png_ = partial(render, figure, "png", dpi=SCREEN_DOTS)
+    return figure
 
 
 def result_figure(result: Record, name: str) -> Any:
     """The description of one of a result's figures."""
-    check_name(name)
+    if name not in FIGURES:
+        raise InputError(f"There is no figure {name!r}. Choose from {', '.join(FIGURES)}.")
     draw, cure = FIGURES[name]
     if (layout := draw(result)) is None:
         raise InputError(f"This result has no figure {name!r}. {cure}")

@@ -132,7 +132,11 @@ def light_ratio_chart(result: Record) -> Chart | None:
     if (table := result.light_ratios.dropna()).empty:
         return None
     title = simulated_label(result.prepared, "Light ratio, with one set of labels")
-    chart = Chart(WAVELENGTH, "Light ratio, B over A", height=280, title=title).bars("errors", STAR_B).points("ratios", STAR_B)
+    chart = (
+        Chart(WAVELENGTH, "Light ratio, B over A", height=280, title=title)
+        .bars("errors", STAR_B)
+        .points("ratios", STAR_B)
+    )
     wavelength, ratio, low, high = table.to_numpy().T
     chart.show(ratios=(wavelength, ratio), errors=(wavelength, low, high))
     chart.frame(x=result.settings["window"])
