@@ -35,7 +35,7 @@ def _pair() -> Observations:
 def _eclipsing_pair() -> Observations:
     """On the ephemeris of KIC 5285607, so that a fit with that ephemeris works on either."""
     pair = _simulated(k_a=80, light_ratio=0.4, period=3.89940114, omega=90, resolution=7500, window=(5030, 5330))
-    return replace(pair, epochs=tuple(replace(epoch, time=epoch.time + 2454959.577677) for epoch in pair.epochs))
+    return replace(pair, epochs=tuple(replace(epoch, time=(epoch.time or 0) + 2454959.577677) for epoch in pair.epochs))
 
 
 def _hidden_rotator() -> Observations:
