@@ -61,7 +61,8 @@ def test_a_guides_code_runs_in_order_and_prints_the_words_in_its_comments(page, 
 
 
 def test_every_command_in_the_manual_is_accepted():
-    texts = [path.read_text(encoding="utf-8") for path in [*written_pages(), *ROOT.glob("*.md")]]
+    pages = [*written_pages(), *ROOT.glob("*.md")]
+    texts = [path.read_text(encoding="utf-8").replace("\\\n", " ") for path in pages]
     lines = [line for text in texts for line in re.findall(r"^disentangle-nb ([a-z]+(?: .*)?)$", text, re.MULTILINE)]
     assert len(lines) > 10
     for line in lines:
