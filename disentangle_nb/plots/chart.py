@@ -10,6 +10,7 @@ from bokeh.models import (
     BoxSelectTool,
     ColorBar,
     ColumnDataSource,
+    CustomJS,
     DataRange1d,
     Legend,
     LegendItem,
@@ -35,6 +36,8 @@ TEXT = "11px"
 # The toolbar lies inside the axes, so all but its buttons lets the data show and the mouse through.
 TOOLBAR = ":host {background: none !important; pointer-events: none} :host > * {pointer-events: auto; background: #fff}"
 EDGES = ("left", "right", "top", "bottom")
+COORDINATES = {"x", "y", "x0", "x1", "y0", "y1", "y2", *EDGES}
+KEY = "key"  # the name of each data source that serves only the legend
 
 
 class Chart:
@@ -104,6 +107,7 @@ class Chart:
         self.renderers: dict[str, Any] = {}
         self.rules: dict[str, Span] = {}
         self._legend: Any = None
+        self._entries: dict[str, Any] = {}
         self._extents: dict[str, tuple[float, float]] = {}
 
     def layer(self, name: str, glyph: str, columns: dict[str, str], label: str = "", **style: Any) -> "Chart":
@@ -129,16 +133,32 @@ class Chart:
         self.sources[name] = ColumnDataSource({column: [] for column in columns.values()}, name=name)
         self.renderers[name] = getattr(self.figure, glyph)(**columns, source=self.sources[name], **style)
         if label:
-            if self._legend is None:  # above the axes, where it covers no data
-                self._legend = Legend(
-                    orientation="horizontal", location="left", click_policy="hide", label_text_font_size=TEXT
-                )
-                self._legend.update(
-                    border_line_color=None, padding=0, margin=1, spacing=12, glyph_height=14, label_height=14
-                )
-                self.figure.add_layout(self._legend, "above")
-            self._legend.items.append(LegendItem(label=label, renderers=[self.renderers[name]]))
+            self._add_to_key(name, label, glyph, columns, style)
         return self
+
+    def _add_to_key(self, name: str, label: str, glyph: str, columns: dict[str, str], style: dict[str, Any]) -> None:
+        """Give a layer its entry, through a twin that has no data and follows it in and out of sight.
+
+        Bokeh rebuilds a legend whenever anything that an entry refers to changes. That slows every move, and leaves
+        the entries blank if no curve has changed.
+        """
+        if self._legend is None:  # above the axes, where it covers no data
+            self._legend = Legend(
+                orientation="horizontal", location="left", click_policy="hide", label_text_font_size=TEXT
+            )
+            self._legend.update(
+                border_line_color=None, padding=0, margin=1, spacing=12, glyph_height=14, label_height=14
+            )
+            self.figure.add_layout(self._legend, "above")
+        twin = layer = self.renderers[name]
+        if set(columns) <= COORDINATES:  # otherwise its looks depend on its data
+            empty = ColumnDataSource({column: np.array([np.nan]) for column in columns.values()}, name=KEY)
+            twin = getattr(self.figure, glyph)(**columns, source=empty, **style)
+            layer.js_link("visible", twin, "visible")
+            follow = f"cb_obj.document.get_model_by_id('{layer.id}').visible = cb_obj.visible"
+            twin.js_on_change("visible", CustomJS(code=follow))
+        self._entries[name] = LegendItem(label=label, renderers=[twin])
+        self._legend.items.append(self._entries[name])
 
     def ghost(self, name: str, color: str, label: str = "") -> "Chart":
         """Let a curve leave a faint copy of itself when it changes. See `Ghosts`.
@@ -172,7 +192,7 @@ class Chart:
         Chart
         """
         self.line(f"key to {label}", color, label, **style)
-        self.sources[f"key to {label}"].update(name="key", data=nothing())
+        self.sources[f"key to {label}"].update(name=KEY, data=nothing())
         return self
 
     def words(self, name: str, color: str = TRUTH, **style: Any) -> "Chart":
@@ -360,11 +380,10 @@ class Chart:
         *names : str
             The layers.
         """
-        for renderer in (self.renderers[name] for name in names):
-            renderer.visible = shown
-            for item in self._legend.items if self._legend else ():
-                if renderer in item.renderers:
-                    item.visible = shown
+        for name in names:
+            self.renderers[name].visible = shown
+            if entry := self._entries.get(name):
+                entry.visible = entry.renderers[0].visible = shown
 
     def on_tap(self, react: Callable[[float, float], object]) -> None:
         """Answer a click in the axes.

@@ -220,7 +220,7 @@ class FourPanels:
         self.top = Chart(None, "Flux", height=each + 45, title=" ", x_range=fixed())
         self.top.line("observed", DATA, "observed").line("model", MODEL, "model")
         if dashed:
-            self.top.truth("key", dashed).show(key=([np.nan], [np.nan]))  # a legend draws no key for an empty layer
+            self.top.truth("key", dashed)
         self.stars = StarPanels(each, dashed=dashed, count=count, follow=self.top, axis=False)
         self.residual = Chart(WAVELENGTH, "Residual", height=each + 40, follow=self.top).line("residual", DATA)
         self.layout = stack(self.top, *self.stars.charts, self.residual)

@@ -27,6 +27,11 @@ CENTRE = """async (figure) => {
     [still, last] = [place === last ? still + 1 : 0, place];
   }
 }"""
+BLANK_KEYS = f"""(element) => {PLOTS}.filter((plot) => plot.model.visible && plot.el.offsetParent)
+  .flatMap((plot) => [...plot.views.query((view) => view.model.type === "Legend")])
+  .flatMap((legend) => legend.entries.filter(({{item}}) => item.visible))
+  .filter(({{glyph: {{ctx, canvas}}}}) => !ctx.getImageData(0, 0, canvas.width, canvas.height).data.some(Boolean))
+  .map(({{label}}) => label)"""
 # How many pixels of any one plot change when it is painted again in full. Bokeh only half clears the first ones.
 LEFT_BEHIND = f"""(element) => Math.max(...{PLOTS}.map((plot) => {{
   const {{ctx, canvas}} = plot.canvas_view.primary;
@@ -69,6 +74,7 @@ class ExplorerView:
         if self.element.locator(".dn-question").count():
             self.press("Show the answer")
             assert self.element.locator(".dn-answer").is_visible()
+            assert self.element.evaluate(BLANK_KEYS) == []
             assert self.element.locator(".dn-panel").evaluate("(panel) => panel.scrollHeight <= panel.clientHeight")
             self.press("Free play")
             assert self.element.get_by_role("button", name="Reset").is_visible()
@@ -76,6 +82,7 @@ class ExplorerView:
         assert self.element.bounding_box()["height"] < USABLE_HEIGHT
         if self.element.locator(".widget-slider").count():
             self.expect_change(self.nudge)
+            assert self.element.evaluate(BLANK_KEYS) == []
             assert self.element.evaluate(LEFT_BEHIND) == 0
         self.check_what_the_browser_draws()
 

@@ -7,6 +7,7 @@ from bokeh.models import Axis, ColorBar, DataRange1d, FixedTicker, Grid, Legend,
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, ScalarFormatter, StrMethodFormatter
 
+from ..chart import KEY
 from .glyphs import Layer, draw_layer, legend_handle
 from .styles import POINT, colour_scale, lettering, line_style, plain, rgba, text_width, wrapped
 
@@ -62,7 +63,8 @@ class Panel:
             if isinstance(getattr(self.plot, f"{name}_scale"), LogScale):
                 axes.set(**{f"{name}scale": "log"})
         for index, layer in enumerate(self._layers.values()):
-            draw_layer(axes, layer, 1 + index / len(self._layers))
+            if layer.name != KEY:
+                draw_layer(axes, layer, 1 + index / len(self._layers))
         for rule in self._all(Span):
             _draw_rule(axes, rule)
         self._draw_frame(axes)
