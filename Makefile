@@ -1,7 +1,7 @@
 # Each target makes its own virtual environment, and remakes it when its requirements change.
 PYTHON ?= python3
 
-.PHONY: lab test lint bench stills docs pictures installs
+.PHONY: lab test lint bench stills docs pictures installs hosts
 
 lab: .venv-lab/ready
 	.venv-lab/bin/disentangle-nb lab $(ARGS)
@@ -37,6 +37,17 @@ pictures: .venv-test/ready
 # The package as a user would install it. It leaves no environment behind.
 installs:
 	bash .ci/installs
+
+# The browser tests again, on the older versions that Colab and Binder bring. ARGS="-k quickstart" runs some.
+hosts: .venv-on-colab/ready .venv-on-binder/ready
+	.venv-on-colab/bin/python -m pytest tests/browser tests/plots $(ARGS)
+	DISENTANGLE_NB_FRONT_END=notebook .venv-on-binder/bin/python -m pytest tests/browser tests/plots $(ARGS)
+	.venv-on-binder/bin/python -m pytest tests/browser $(ARGS)
+
+.venv-on-%/ready: tests/browser/hosts/%.txt pyproject.toml
+	$(PYTHON) -m venv .venv-on-$*
+	.venv-on-$*/bin/python -m pip install --quiet --requirement $< --editable ".[test]"
+	touch $@
 
 EXTRAS_test = [test]
 EXTRAS_lint = [lint]

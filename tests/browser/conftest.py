@@ -36,6 +36,11 @@ def problems():
     return []
 
 
+def is_problem(message):
+    """Any error but those of JupyterLab 3's MathJax, which tries to load a font from about:blank."""
+    return message.type == "error" and "about:blank" not in message.text + message.location["url"]
+
+
 @pytest.fixture(scope="module")
 def window(chromium, problems):
     """A laptop's screen."""
@@ -49,7 +54,7 @@ def window(chromium, problems):
     page = context.new_page()
     page.set_default_timeout(PATIENCE)
     page.on("pageerror", lambda error: problems.append(error.stack or str(error)))
-    page.on("console", lambda message: message.type == "error" and problems.append(message.text))
+    page.on("console", lambda message: is_problem(message) and problems.append(message.text))
     yield page
     context.close()
 
