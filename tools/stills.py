@@ -11,21 +11,22 @@ from pathlib import Path
 from typing import Any
 
 from jupyter_browser import offline_course, settle
-from PIL import Image
+from PIL import Image, ImageDraw
 
 NOTEBOOKS = Path(__file__).parents[1] / "notebooks"
 STILL = re.compile(r"!\[Still picture[^]]*\]\((stills/\w+\.png)\)")
 COLOURS = 48
+# A saved notebook keeps the credit of its observed spectra just above the still, so each still says what it is.
+LABEL, LABEL_HEIGHT = "A still picture of a SIMULATION. Run the cell above for the live plots.", 24
+UNANSWERED = {"00_1", "03_1", "07_1", "09_2", "09_4", "09_5", "14_3"}  # these would give their first answer away
 # A still shows the answer to its guide's first step, or to the step of this index.
 STEPS = {
     "01_1": 3,
     "02_2": 2,
     "04_2": 2,
-    "05_2": 1,
     "06_2": 1,
-    "07_1": 2,
     "08_1": 2,
-    "09_1": 2,
+    "10_2": 1,
     "13_1": 1,
     "13_3": 1,
     "13_5": 1,
@@ -33,14 +34,18 @@ STEPS = {
 }
 
 
-def picture(page: Any, explorer: Any, step: int) -> Image.Image:
-    """An explorer's plots, with few enough colours to stay small."""
+def picture(page: Any, explorer: Any, name: str) -> Image.Image:
+    """An explorer's plots under the label, with few enough colours to stay small."""
     explorer.scroll_into_view_if_needed()
-    for label in ["Next"] * step + ["Show the answer"]:
+    for label in [] if name in UNANSWERED else [*["Next"] * STEPS.get(name, 0), "Show the answer"]:
         if (button := explorer.get_by_role("button", name=label)).is_visible():
             button.click()
         settle(page)
-    image = Image.open(io.BytesIO(explorer.locator(".dn-plots").screenshot())).convert("RGB")
+    page.mouse.move(0, 0)
+    plots = Image.open(io.BytesIO(explorer.locator(".dn-plots").screenshot())).convert("RGB")
+    image = Image.new("RGB", (plots.width, plots.height + LABEL_HEIGHT), "#FBE8BF")
+    image.paste(plots, (0, LABEL_HEIGHT))
+    ImageDraw.Draw(image).text((8, LABEL_HEIGHT / 2), LABEL, fill="#111111", anchor="lm", font_size=13)
     return image.quantize(COLOURS, method=Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
 
 
@@ -56,7 +61,7 @@ def main() -> None:
                 continue
             lab.run(page, path.stem)
             for still, explorer in zip(stills, page.locator(".dn-explorer").all(), strict=True):
-                picture(page, explorer, STEPS.get(still.stem, 0)).save(still, optimize=True)
+                picture(page, explorer, still.stem).save(still, optimize=True)
                 print(f"{still.name}: {still.stat().st_size / 1000:.0f} kB", flush=True)
             lab.stop_kernels(page)
 

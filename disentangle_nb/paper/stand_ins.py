@@ -15,6 +15,7 @@ from ..stars import Star, Truth, simulate
 
 NATIVE, DEGRADED = 60_000.0, 2000.0
 WINDOWS = {NATIVE: (5275.0, 5370.0), DEGRADED: (5200.0, 5450.0)}  # Å
+WIDE = (5180.0, 5470.0)  # Å, which holds both
 SNR = 20.0  # per pixel of the Keck/HIRES spectra
 ORBITAL_SPEED = 212.9  # km/s about 1 M☉ in a one-day orbit
 SOLAR_LOGG, SOLAR_SPIN = 4.438, 50.59  # cgs; km/s at the equator of 1 R☉ that turns once a day
@@ -110,7 +111,8 @@ def parameters() -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def _values(system: str) -> dict[str, float]:
+def values_of(system: str) -> dict[str, float]:
+    """One system's column of `parameters`, as numbers."""
     if system not in _VALUES:
         raise InputError(f"There is no system {system!r}. Choose from {', '.join(SYSTEMS)}.")
     return {name: value for name, (value, _) in _VALUES[system].items()}
@@ -127,7 +129,7 @@ def literature(system: str) -> Literature:
     -------
     Literature
     """
-    values = _values(system)
+    values = values_of(system)
     a, b = (
         Star(
             values[f"teff_{s}"],
@@ -150,7 +152,7 @@ def stand_in(
     resolution: float = NATIVE,
     snr: float = SNR,
     vsini_b: float | None = None,
-    window: tuple[float, float] = (5180.0, 5470.0),
+    window: tuple[float, float] = WIDE,
     seed: int = 1,
 ) -> tuple[Observations, Truth]:
     """Simulate one of the paper's two real binaries, with the values of `parameters`.
@@ -179,7 +181,7 @@ def stand_in(
     >>> len(observations), observations.simulated
     (8, True)
     """
-    values, stars = _values(system), literature(system)
+    values, stars = values_of(system), literature(system)
     observations, truth = simulate(
         primary=stars.star_a,
         secondary=stars.star_b if vsini_b is None else replace(stars.star_b, vsini=vsini_b),
@@ -227,7 +229,9 @@ def real_folder(system: str, spectra: Folder) -> Path | None:
     return found.get(system.lower())
 
 
-def spectra_of(system: str, *, spectra: Folder = None, seed: int = 1) -> tuple[Observations, Truth | None]:
+def spectra_of(
+    system: str, *, spectra: Folder = None, seed: int = 1, window: tuple[float, float] = WIDE
+) -> tuple[Observations, Truth | None]:
     """A system's real spectra if there are any, and otherwise its stand-in.
 
     Parameters
@@ -237,6 +241,8 @@ def spectra_of(system: str, *, spectra: Folder = None, seed: int = 1) -> tuple[O
         With real spectra in the subfolders unicorn and giraffe.
     seed : int
         Of the stand-in's noise.
+    window : (float, float)
+        The stand-in's wavelengths, in Å. Real spectra come whole.
 
     Returns
     -------
@@ -247,4 +253,4 @@ def spectra_of(system: str, *, spectra: Folder = None, seed: int = 1) -> tuple[O
     if folder := real_folder(system, spectra):
         observations = read(folder)
         return replace(observations, resolution=observations.resolution or NATIVE), None
-    return stand_in(system, seed=seed)
+    return stand_in(system, seed=seed, window=window)

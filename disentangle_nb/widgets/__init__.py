@@ -15,6 +15,7 @@ from .course.judging.fade import FadeExplorer
 from .course.judging.impostors import ImpostorExplorer
 from .course.judging.limits import LimitExplorer
 from .course.judging.masses import MassExplorer
+from .course.judging.peeling import PeelingExplorer
 from .course.judging.scatter import ScatterExplorer
 from .course.judging.unicorn import UnicornExplorer
 from .course.judging.unknowns import UnknownsExplorer
@@ -26,6 +27,7 @@ from .course.seeing.looking import LookingExplorer
 from .course.seeing.preprocessing import PreprocessingExplorer
 from .course.seeing.sliding import CorrelationExplorer
 from .course.seeing.trail import TrailExplorer
+from .course.seeing.two_stars import TwoStarsExplorer
 from .course.solving.anchoring import AnchorExplorer
 from .course.solving.claims import ClaimExplorer
 from .course.solving.matrix import MatrixExplorer
@@ -51,6 +53,7 @@ __all__ = [
     "MassExplorer",
     "MatrixExplorer",
     "OrbitExplorer",
+    "PeelingExplorer",
     "PreprocessingExplorer",
     "ResultExplorer",
     "ScatterExplorer",
@@ -61,6 +64,7 @@ __all__ = [
     "SurveyExplorer",
     "ThirdLightExplorer",
     "TrailExplorer",
+    "TwoStarsExplorer",
     "UnicornExplorer",
     "UnknownsExplorer",
     "VelocityExplorer",

@@ -41,8 +41,9 @@ def sums(explorer):
 
 def test_quickstart_solves_live_and_survives_a_reload(run_notebook, page, problems):
     notebook = run_notebook("00")
-    (explorer,) = notebook.explorers
-    still = page.get_by_alt_text("Still picture")
+    first, explorer = notebook.explorers
+    first.try_out()
+    still = page.get_by_alt_text("Still picture").first
     still.wait_for(state="attached")
     assert not still.is_visible()
     first_view = explorer.plot(1, RANGE)
@@ -77,10 +78,10 @@ def test_quickstart_solves_live_and_survives_a_reload(run_notebook, page, proble
     page.evaluate(SAVE_WITH_CLOSED_WIDGETS, 1)
     page.evaluate("() => jupyterapp.shell.currentWidget.sessionContext.restartKernel()")
     page.reload()
-    # JupyterLab asks the new kernel for both saved widgets. When it gives up, it writes this and logs an error.
+    # JupyterLab asks the new kernel for each saved widget. When it gives up, it writes this and logs an error.
     given_up = page.get_by_text("model not found")
-    given_up.nth(1).wait_for(state="attached")
-    page.get_by_text("run the notebook to wake this explorer").wait_for()
+    given_up.nth(2).wait_for(state="attached")
+    page.get_by_text("run the notebook to wake this explorer").first.wait_for()
     still.wait_for()
     page.wait_for_function("(image) => image.naturalWidth > 0", arg=still.element_handle())
     assert not any(message.is_visible() for message in given_up.all())

@@ -172,6 +172,7 @@ def test_recomputing_replaces_the_stored_fits_until_a_reset(opened, monkeypatch,
     explorer.press(button)
     assert (explorer.readings[table]["q_error"] == 0).sum() == fits
     assert explorer.status.splitlines()[-1] != before.splitlines()[-1]
+    assert name == "grid" or "fitted just now: q is off by 0.0%. In the stored fit q is off by" in explorer.status
     explorer.reset()
     assert explorer.status == before
 

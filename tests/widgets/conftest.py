@@ -1,7 +1,11 @@
 import hashlib
 import sys
+from pathlib import Path
 
+import nbformat
+import numpy as np
 import pytest
+from helpers import altered
 
 import disentangle_nb as dn
 from disentangle_nb import widgets
@@ -39,6 +43,22 @@ def surveyed(tmp_path_factory):
     return folder / "out"
 
 
+def opened_in_notebook(number, name):
+    """The explorer that ends a cell of the course, with that cell's own data."""
+    (path,) = (Path(__file__).parents[2] / "notebooks").glob(f"{number}_*.ipynb")
+    (source,) = (cell.source for cell in nbformat.read(path, as_version=4).cells if f".{name}(" in cell.source)
+    *lines, last = source.splitlines()
+    exec("\n".join(lines), names := {})
+    return eval(last, names)
+
+
+def hidden_rotator():
+    """A fit to the stand-in for α Draconis, with narrow lines that stand still added to it."""
+    observations = dn.datasets.descriptions.DESCRIPTIONS["alpha_dra"].stand_in()
+    still = 1 - 0.3 * np.exp(-0.5 * ((observations[0].wavelength % 7 - 3) / 0.15) ** 2)
+    return dn.disentangle(altered(observations, lambda _, epoch: {"flux": epoch.flux * still}), third="static")
+
+
 @pytest.fixture(scope="session")
 def explorer_named(request):
     """Opens each explorer as the course does, once."""
@@ -47,12 +67,16 @@ def explorer_named(request):
         "GridExplorer": lambda: widgets.GridExplorer(detail="glance"),
         "ResultExplorer": lambda: fixture("result").explore(truth=fixture("binary")[1]),
         "TrailExplorer": lambda: widgets.TrailExplorer(fixture("result")),
+        "TwoStarsExplorer": lambda: opened_in_notebook("00", "TwoStarsExplorer"),
+        "PeelingExplorer": lambda: widgets.PeelingExplorer(hidden_rotator()),
+        "GiraffeMassExplorer": lambda: widgets.MassExplorer(system="Giraffe"),
+        "GiraffeExplorer": lambda: widgets.UnicornExplorer(system="Giraffe"),
         "SurveyExplorer": lambda: widgets.SurveyExplorer(fixture("surveyed")),
     }
 
     def named(name):
         if name not in opened:
-            opened[name] = special.get(name, getattr(widgets, name))()
+            opened[name] = (special.get(name) or getattr(widgets, name))()
         return opened[name]
 
     yield named

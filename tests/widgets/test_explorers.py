@@ -13,6 +13,7 @@ from disentangle_nb.widgets.base.explorer import STALE
 
 NAMES = [name for name in widgets.__all__ if name not in ("Explorer", "show")]
 OWN_SOURCE = {"ClaimExplorer", "GridExplorer", "UnicornExplorer", "SurveyExplorer", "ResultExplorer", "TrailExplorer"}
+OWN_SOURCE |= {"TwoStarsExplorer", "PeelingExplorer"}
 NO_DATA = {"CorrelationExplorer", "MassExplorer", "SearchExplorer", "ImpostorExplorer", "UnknownsExplorer"}
 
 
@@ -88,7 +89,7 @@ def test_state_can_be_read_set_and_reset(explorer):
 def test_every_button_works_and_the_code_runs(explorer, result):
     for label in explorer.buttons:
         explorer.press(label)
-    names = {"result": result}
+    names = {"result": getattr(explorer, "_result", result)}
     exec(explorer.code, names)
     assert set(names) - {"__builtins__", "result", "np", "dn", "core", "pipeline"}
 

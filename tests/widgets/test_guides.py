@@ -3,10 +3,12 @@
 A claim is given the explorer's state and readings in the step's scene, then those after its answer, and the explorer.
 """
 
+import re
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from bokeh.models import Span
 from pytest import approx
 from scipy.signal import find_peaks
 
@@ -14,6 +16,7 @@ import disentangle_nb as dn
 from disentangle_nb import core, widgets
 
 GUIDED = sorted(set(widgets.__all__) - {"Explorer", "show", "Workbench", "GridExplorer", "ClaimExplorer"})
+GUIDED += ["GiraffeExplorer", "GiraffeMassExplorer"]
 CLAIMS = {}
 
 
@@ -44,6 +47,24 @@ def relative_error(estimate):
 
 
 # 00
+
+
+@claim("TwoStars", "Spectra in")
+def _(_, answer, explorer):
+    assert np.all(np.diff(answer.a) < 0) and np.all(np.diff(answer.b) > 0)
+    assert (
+        "A is a yellow-white dwarf of 6," in explorer.status and "dwarf of 5," in explorer.status.split("B is")[1][:40]
+    )
+
+
+@claim("TwoStars", "Two stars out")
+def _(_, answer, explorer):
+    assert 0.7 < answer.left_over < 1.05 and explorer._nights.renderers["added"].visible
+
+
+@claim("TwoStars", "Are they right?")
+def _(_, answer, __):
+    assert answer.errors[0] < answer.errors[1] < 0.05
 
 
 @claim("Result", "What goes in")
@@ -279,8 +300,10 @@ def _(scene, answer, _):
 
 @claim("Matrix", "How many epochs?")
 def _(scene, answer, explorer):
-    assert answer.shape[0] <= answer.shape[1] / 2
-    assert after(explorer, epochs=6).shape == (72, scene.shape[1])
+    assert answer.shape[0] == 12 <= answer.shape[1] / 2
+    assert [after(explorer, epochs=count).shape for count in (2, 3, 6)] == [(24, 36), (36, 36), (72, 36)]
+    assert explorer.controls["row"].max == 71 and after(explorer, epochs=4, row=71).row == 47
+    assert explorer.controls["row"].max == 47
 
 
 @claim("Solve", "More epochs")
@@ -295,8 +318,10 @@ def _(_, answer, __):
 
 
 @claim("Solve", "Slow waves hide too")
-def _(scene, answer, _):
+def _(scene, answer, explorer):
     assert answer.rise > max(50 * scene.rise, 1000)
+    assert scene.rise / explorer._solve(scene.epochs, scene.order).chi2 == approx(0.01, abs=0.004)
+    assert explorer._gauge._share(scene.rise) < 0.1 < 0.4 < explorer._gauge._share(answer.rise)
 
 
 @claim("Solve", "Blind spots")
@@ -321,6 +346,11 @@ def _(scene, answer, _):
 def _(scene, answer, _):
     assert answer.rise == approx(3, rel=0.1) and scene.rise > 1000
     assert np.all(answer.errors > 1.5 * answer.least_errors)
+
+
+@claim("Smoothing", "Predict a missing pixel")
+def _(_, answer, __):
+    assert answer.factor_b == approx(1) and np.all(answer.errors < 1.25 * answer.least_errors)
 
 
 @claim("Smoothing", "Let the data choose")
@@ -503,15 +533,64 @@ def _(scene, answer, _):
 
 @claim("Unicorn", "Would a survey have seen it?")
 def _(scene, answer, _):
-    assert answer.gain > answer.pixels / 2 and answer.result.verdict == "undetermined"
-    assert "second_spectrum" in answer.result.flags
+    assert answer.gain > answer.pixels / 2 and answer.result.verdict != "SB2"
     assert relative_error(answer.result.mass_ratio) > max(3 * relative_error(scene.result.mass_ratio), 0.3)
 
 
-@claim("Unicorn", "The Giraffe")
+@claim("GiraffeMass", "A smaller swing")
+def _(_, answer, __):
+    assert (answer.mass_b, answer.mass_function) == approx((1.2, 0.36), rel=0.04)
+
+
+@claim("GiraffeMass", "The tilt makes the case")
+def _(_, answer, __):
+    assert answer.mass_b == approx(2.4, abs=0.05)
+
+
+@claim("GiraffeMass", "Now see the companion")
+def _(_, answer, __):
+    assert (answer.k_b, answer.mass_b) == approx((7, 1.7), rel=0.03)
+
+
+@claim("Giraffe", "Is one star enough?")
+def _(scene, *_):
+    assert scene.residuals[0] > 2 * scene.residuals[1] and scene.result.verdict == "SB2"
+
+
+@claim("Giraffe", "Sharp lines weigh better")
 def _(scene, answer, _):
-    assert relative_error(answer.result.mass_ratio) < relative_error(scene.result.mass_ratio)
-    assert answer.result.verdict == "SB2" and answer.result.light_ratio.value < scene.result.light_ratio.value
+    assert relative_error(answer.result.mass_ratio) > 4 * relative_error(scene.result.mass_ratio)
+
+
+@claim("Giraffe", "Would a survey have seen it?")
+def _(scene, answer, _):
+    assert answer.residuals[0] < scene.residuals[0] / 3 and answer.result.verdict != "SB2" == scene.result.verdict
+
+
+def broad(rows):
+    return np.nanstd(core.running_median(np.nanmean(rows, axis=0), 9))
+
+
+@claim("Peeling", "Lines that stay")
+def _(scene, answer, explorer):
+    wavelength, gone = explorer._result.prepared.wavelength[explorer._in_view], (answer.left - scene.left).mean(axis=0)
+    at_the_lines = np.abs(wavelength % 7 - 3) < 0.1
+    assert gone[at_the_lines].min() > 0.15 > 2 * np.median(np.abs(gone))
+
+
+@claim("Peeling", "Take away star A")
+def _(scene, answer, explorer):
+    assert broad(scene.left) > broad(answer.left) > 4 * broad(after(explorer, b=True).left)
+
+
+@claim("Peeling", "Does it move?")
+def _(_, answer, __):
+    assert np.all(np.diff(answer.line_a) >= 0) and answer.line_b[-1] < answer.line_b[0]
+
+
+@claim("Peeling", "What is left?")
+def _(_, answer, __):
+    assert np.nanstd(answer.left) < 1.4 / 150  # the stand-in has a S/N of 150
 
 
 # 12
@@ -695,6 +774,29 @@ def test_an_answer_starts_from_its_scene_and_leaves_that_as_the_ghost(explorer_n
     explorer.controls["smoothing"].value = 0.1
     explorer.guide.show_answer()
     np.testing.assert_array_equal(chart.sources["flux before"].data["y"], scene)
+
+
+def told(explorer):
+    """The truths on show: the rules that are drawn, and the words of the status line."""
+    rules = [rule.location for rule in explorer.figure.select({"type": Span}) if rule.visible]
+    return {*np.round(rules, 2), *re.findall(r"truly [\d.]+|put in", explorer.status)}
+
+
+@pytest.mark.parametrize(
+    ("name", "counts"),
+    [("Correlation", [0, 1]), ("Anchor", [0, 0, 0, 1, 1, 3]), ("Unicorn", [0, 1])],
+)
+def test_no_truth_is_on_show_before_its_question(explorer_named, name, counts):
+    explorer, shown = explorer_named(f"{name}Explorer"), []
+    for step in range(len(counts) // 2):
+        explorer.guide.go(step)
+        shown.append(len(told(explorer)))
+        explorer.guide.show_answer()
+        shown.append(len(told(explorer)))
+    assert shown == counts
+    explorer.guide.go(0)
+    explorer.guide.free_play()
+    assert len(told(explorer)) == counts[-1]
 
 
 def test_a_step_that_does_not_exist_is_refused(explorer_named):

@@ -9,7 +9,7 @@ ROOM_BELOW_ZERO = 0.3  # of the track
 
 
 class Gauge:
-    """Shows a number on a scale that is logarithmic above 1, so that small changes show too.
+    """Shows a number on a square-root scale. A rise in χ² is then drawn as long as its size in standard errors.
 
     Parameters
     ----------
@@ -66,5 +66,5 @@ class Gauge:
         )
 
     def _share(self, value: float) -> float:
-        size = min(float(np.log1p(abs(value)) / np.log1p(self.top)), 0.99)
+        size = min(float(np.sqrt(abs(value) / self.top)), 0.99)
         return self._zero + size * (1 - self._zero if value > 0 else -self._zero)

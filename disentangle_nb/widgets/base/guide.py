@@ -55,7 +55,7 @@ class Guide:
     offer : callable
         Shows only what the given step needs, or everything for None.
     redraw : callable
-        Draws again, when what was withheld may be shown.
+        Draws again, once free play may show what a step has kept back.
 
     Attributes
     ----------
@@ -127,10 +127,9 @@ class Guide:
 
     def free_play(self) -> None:
         """Offer every control, and leave the plots as they are."""
-        self.step = None
+        was_guiding, self.step, self.withholding = self.step is not None, None, False
         self._show()
-        if self.withholding:
-            self.withholding = False
+        if was_guiding:
             self._redraw()
 
     def _chosen(self, change: Any) -> None:

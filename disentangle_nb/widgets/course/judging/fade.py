@@ -35,8 +35,8 @@ FAINT = 0.06
 STEPS = [
     Step(
         title="Fade the companion",
-        question="The orange curve is B as solved, and the dashed one is what was put in. Lower α. At what value "
-        "would you no longer swear that the orange curve holds B's lines?",
+        question="The orange curve is B as solved, and the dashed one is what was put in. Lower α, and the scale will "
+        "follow. At what value would you no longer swear that the orange curve holds B's lines?",
         answer="At about 0.06 its lines are no deeper than its noise. Notice that the orange curve never goes "
         "flat: the solver returns a second spectrum whatever is there.",
         uses=["light_ratio"],
@@ -95,7 +95,7 @@ class FadeExplorer(Injecting):
         self._top = Chart(None, "Flux", height=140, title=" ", x_range=fixed())
         self._top.line("observed", DATA, "observed").line("model", MODEL, "model").frame(x=first_view(prepared, 300))
         self._top.hold(np.percentile(1 + prepared.flux, [0.02, 99.98]))
-        self._b = Chart(WAVELENGTH, "B's lines", height=180, follow=self._top).hold(self._lines / 4, margin=0.3)
+        self._b = Chart(WAVELENGTH, "B's lines", height=180, follow=self._top, y_range=fixed())
         self._b.line("flux", STAR_B, "B as solved, in units of all the light").truth(label="put in")
         self._valley = Chart("The mass ratio q that is assumed", "χ² above its least", height=170, x_axis_type="log")
         self._valley.line("curve", MODEL, "χ²", width=2).ghost("curve", MODEL, "before your move")
@@ -129,6 +129,7 @@ class FadeExplorer(Injecting):
         self._book.turn()
         self._top.retitle(epoch_label(prepared, row))
         self._b.show(flux=(wavelength, solved - 1), truth=(prepared.wavelength, put_in))
+        self._b.hold_view("flux", "truth", margin=0.08)  # the scale follows, or a faint B would be a flat line
         self._view.flush()  # the valley takes a solve for each mass ratio
         self._valley.show(curve=(RATIOS, profile := self._profile(ratio, smoothing)))
         noise = np.nanstd(np.interp(prepared.wavelength, wavelength, solved) - put_in)

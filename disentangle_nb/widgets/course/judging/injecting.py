@@ -8,10 +8,10 @@ from ....core import (
 from ....observations import Observations
 from ....pipeline import disentangle, inject
 from ....records.prepared import Prepared
+from ....records.summary import MEANINGS
 from ....result import Result
 from ....stars import Star
 from ...base.explorer import STALE, Explorer
-from ...base.verdicts import verdict_text
 from ..subject import Subject, Window, listed
 
 COMPANION, MASS_RATIO = Star(5000), 0.8
@@ -44,15 +44,9 @@ class Injecting(Explorer):
             return ""
         companion, result = self._verdict
         self.readings["result"] = result
-        limit, stale = result.light_ratio_limit, companion != self._companion()
-        light = f"α is {result.light_ratio}"
-        if limit and (covers := result.light_ratio_limit_covers):
-            hottest, fastest = covers["teff"][1], covers["vsini"][1]
-            light = (
-                f"α is below {limit:.2g}. That is the limit for the kind that hides best, of all companions up to "
-                f"{hottest:,.0f} K and {fastest:.0f} km/s"
-            )
-        return f"\n{STALE * stale}The blind fit says {verdict_text(result)}; q is {result.mass_ratio}, and {light}."
+        stale = STALE if companion != self._companion() else ""
+        found = f"q is {result.mass_ratio}, and α is {result.light_ratio}"
+        return f"\n{stale}The blind fit says {result.verdict}: {MEANINGS[result.verdict]}. So {found}."
 
     def _injection_code(self) -> str:
         star, ratio = self._companion()

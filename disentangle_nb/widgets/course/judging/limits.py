@@ -26,9 +26,9 @@ from .injecting import Injecting
 STEPS = [
     Step(
         title="Hot companions hide",
-        question="The map gives the faintest companion of each kind that these spectra would reveal. Below it are "
-        "one companion's lines, against the noise. Keep its light, but make it 15,000 K. Is it easier or harder to "
-        "see?",
+        question="These are the spectra of the first explorer, with B dark. The map gives the faintest companion of "
+        "each kind that they would surely reveal. Below it are one companion's lines, against the noise. Keep its "
+        "light, but make it 15,000 K. Is it easier or harder to see?",
         answer="Harder. We detect a companion by its lines, and a hot star has few. So a limit on the light means "
         "little until you say which kinds of star it is for.",
         uses=["teff"],
@@ -105,9 +105,10 @@ class LimitExplorer(Injecting):
             "Share of all the light",
             height=210,
             x_range=fixed(),
+            y_range=fixed(),
         )
         self._lines.band("noise", DATA, 0.3, "noise, all epochs").line("lines", STAR_B, "the companion's lines")
-        self._lines.ghost("lines", STAR_B, "before your move").hold([-0.05, 0.02]).frame(x=first_view(result.prepared))
+        self._lines.ghost("lines", STAR_B, "before your move").frame(x=first_view(result.prepared))
         super().__init__(
             stack(self._map, self._lines),
             teff=slider("B's temperature (K)", 5000, *self.TEFFS, 100),
@@ -142,9 +143,12 @@ class LimitExplorer(Injecting):
             noise=(prepared.wavelength, -noise, noise),
             lines=(prepared.wavelength, ratio / (1 + ratio) * template),
         )
+        self._lines.hold(ratio / (1 + ratio) * template, -1.5 * noise, 1.2 * noise, margin=0.03)
         self.readings = {"limit": limit}
         fate = "would be noticed" if ratio > limit and limit < 1 else "could hide"
-        quoted = f"The limit here is α < {limit:.2g}" if limit < 1 else "There is no limit here"
+        quoted = (
+            f"For this kind of star the limit is α < {limit:.2g}" if limit < 1 else "This kind of star has no limit"
+        )
         return f"{quoted}, so a companion with α = {ratio:.2g} {fate}.{self._blind_status()}"
 
     def _program(self) -> str:

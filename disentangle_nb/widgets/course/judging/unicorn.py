@@ -1,7 +1,7 @@
 """The Unicorn and the Giraffe, with one star and with two."""
 
 from functools import lru_cache
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -24,25 +24,29 @@ from ....plots.chart import (
 )
 from ....plots.spectra import StarPanels, simulated_label
 from ....records.estimates import Estimate
+from ....records.summary import MEANINGS
 from ....result import Result
 from ....stars import Truth, degrade
 from ...base.controls import choice, log_slider, slider, steps
 from ...base.explorer import STALE, Explorer
 from ...base.guide import Step
-from ...base.verdicts import verdict_text
 from ..subject import call
 
 VIEW = 1200  # pixels shown at first
 
-STEPS = [
+IS_ONE_ENOUGH = (
+    "The panels show what is left of the spectra once a model is subtracted, averaged over the epochs. On the left the "
+    "model is the giant alone. On the right it has a second star. Which leaves only noise?"
+)
+SURVEY = {"window": stand_ins.WINDOWS[stand_ins.DEGRADED], "resolution": 20000}
+UNICORN = [
     Step(
         title="Is one star enough?",
-        question="The top panels show what is left of the spectra once a model is subtracted, averaged over the "
-        "epochs. On the left the model is the giant alone. On the right it has a second star. Which leaves only "
-        "noise?",
+        question=IS_ONE_ENOUGH,
         answer="Only the right one. The second spectrum, in orange, has broad absorption lines, and so has the real "
         "one. A black hole has no surface and makes no such lines, so the Unicorn's companion is a star.",
         uses=[],
+        withholds=True,
     ),
     Step(
         title="How it was missed",
@@ -59,25 +63,50 @@ STEPS = [
     Step(
         title="Would a survey have seen it?",
         question="Lower the resolution to 2,000, and press Fit blind. The companion swings by 10 km/s, and a "
-        "resolution element is now 150 km/s. Which is lost, the companion or its mass ratio?",
-        answer="The mass ratio. “Above 3” would mean that its range has no upper end. The two stars' lines never part, "
-        "so B's swing rests on their shapes alone, and the verdict is “undetermined”. But the flag second_spectrum "
-        "says that B is still seen. Seeing a star is easier than measuring so small a swing.",
+        "resolution element is now 150 km/s. Which is lost, the companion's light or its mass ratio?",
+        answer="The mass ratio. Two stars still leave far less than one, but their lines never part, so the fit can "
+        "hardly tell B's small swing from none. Its range for q is wide, or has no upper end, and it does not "
+        "confirm a pair. Seeing a star is easier than weighing it.",
         uses=["resolution", "Fit blind"],
-        scene={"window": stand_ins.WINDOWS[stand_ins.DEGRADED], "resolution": 20000},
+        scene=SURVEY,
         moves={"resolution": 2000},
         presses=["Fit blind"],
     ),
+]
+GIRAFFE = [
     Step(
-        title="The Giraffe",
-        question="Switch to the Giraffe. Its companion has a smaller share of the light, but turns slowly. Will its "
-        "q be measured better or worse?",
-        answer="Better. The position of a sharp line is far easier to measure than that of a broad one. Here too the "
-        "second spectrum is a star's.",
-        uses=["system"],
-        moves={"system": "Giraffe"},
+        title="Is one star enough?",
+        question=IS_ONE_ENOUGH,
+        answer="Again only the right one. This time the orange spectrum has sharp lines, and most of them lie where "
+        "the giant has lines too. That is how this star hid: it looks like the giant, and hardly moves.",
+        uses=[],
+        withholds=True,
+    ),
+    Step(
+        title="Sharp lines weigh better",
+        question="This companion turns slowly. Note the uncertainty of q under the plots. Now spin it up to the "
+        "Unicorn's 70 km/s, and press Fit blind. Does q get better or worse?",
+        answer="Many times worse. B swings by only 7 km/s, and the place of a broad line is far harder to measure "
+        "than that of a sharp one. So the Giraffe is the better weighed of the two, though its companion gives less of "
+        "the light.",
+        uses=["vsini_b", "Fit blind"],
+        moves={"vsini_b": 70},
+        presses=["Fit blind"],
+    ),
+    Step(
+        title="Would a survey have seen it?",
+        question="These stars are never more than 42 km/s apart. Lower the resolution to 2,000, where an element is "
+        "150 km/s, and press Fit blind. What happens to the evidence on the left?",
+        answer="Most of it goes. Two like spectra that never part add up to something very like one star, which "
+        "swings less than the giant does. The fit does not confirm a pair. A candidate from a survey needs sharper "
+        "spectra before it is believed.",
+        uses=["resolution", "Fit blind"],
+        scene=SURVEY,
+        moves={"resolution": 2000},
+        presses=["Fit blind"],
     ),
 ]
+STEPS = {"Unicorn": UNICORN, "Giraffe": GIRAFFE}
 
 
 class UnicornExplorer(Explorer):
@@ -88,6 +117,8 @@ class UnicornExplorer(Explorer):
     spectra : path, optional
         A folder with the subfolders unicorn or giraffe, to use in place of the simulated stand-ins.
         Real spectra can be degraded, but their S/N and rotation are what they are.
+    system : {"Unicorn", "Giraffe"}
+        The one that it opens on, and that its guide is about.
     """
 
     RESOLUTIONS = (2000, 5000, 10000, 20000, 40000, 60000)
@@ -98,7 +129,8 @@ class UnicornExplorer(Explorer):
     )
     SMOOTHING, RIDGE = 10.0, 0.05
 
-    def __init__(self, *, spectra: stand_ins.Folder = None) -> None:
+    def __init__(self, *, spectra: stand_ins.Folder = None, system: Literal["Unicorn", "Giraffe"] = "Unicorn") -> None:
+        spin = round(stand_ins.literature(system).star_b.vsini)
         self._spectra, self._real = (
             spectra,
             lru_cache(maxsize=2)(lambda system: stand_ins.spectra_of(system, spectra=spectra)[0]),
@@ -114,16 +146,17 @@ class UnicornExplorer(Explorer):
         self._stars = StarPanels(130, follow=self._one)
         self._found = Chart("Epoch", VELOCITY, height=300, width=200, sizing_mode="fixed", title="Dashed: put in")
         self._found.points("a", STAR_A, "A").points("b", STAR_B, "B").truth("true_a", "").truth("true_b", "")
+        self._below = beside(stack(*self._stars.charts), self._found)
         super().__init__(
-            stack(beside(self._one, self._two), beside(stack(*self._stars.charts), self._found)),
-            system=choice("System", stand_ins.SYSTEMS),
+            stack(beside(self._one, self._two), self._below),
+            system=choice("System", stand_ins.SYSTEMS, system),
             resolution=steps("Resolution R", 60000, self.RESOLUTIONS),
             snr=log_slider("S/N per pixel, at R = 60,000", stand_ins.SNR, 4, 200, step=0.05),
-            vsini_b=slider("B's spin, v sin i (km/s)", 70, 0, 200, 5),
+            vsini_b=slider("B's spin, v sin i (km/s)", spin, 0, 200, 5),
             window=choice("Window", self.WINDOWS),
         )
         self._button("Fit blind", self._fit, slow=True)
-        self._open(STEPS if spectra is None else ())
+        self._open(() if stand_ins.real_folder(system, spectra) else STEPS[system])
 
     def _react(self, name: str) -> None:
         if name == "system":
@@ -193,8 +226,13 @@ class UnicornExplorer(Explorer):
         if swapped:
             q = Estimate(*(end and 1 / end for end in (q.value, q.high, q.low)))
         source = "put in" if put_in else "published"
-        fitted = f"says {verdict_text(result)}; q is {q}, where {known.mass_ratio:g} was {source}."
+        fitted = (
+            f"says {result.verdict}: {MEANINGS[result.verdict]}. Its q is {q}, where {known.mass_ratio:g} was {source}."
+        )
         outcome = f"{STALE}press Fit blind. The last fit {fitted}" if stale else f"The blind fit {fitted}"
+        self._below.visible = not self._withholding
+        if self._withholding:
+            return f"The {system}, {label}."
         return f"The {system}, {label}. The top panels are lined up on the companion.\n{outcome}"
 
     def _program(self) -> str:

@@ -31,11 +31,12 @@ STEPS = [
         question="The grey spectrum is of one star. The green one is a template: a model star whose velocity you "
         "choose. Drag it to the right. The middle panel multiplies the two, and the bottom one adds that up. Where "
         "is the sum greatest?",
-        answer="At the star's velocity, 60 km/s. There every dip meets a dip, and negative times negative is "
-        "positive. The curve that you drew is the cross-correlation function, and its peak is a measurement of the "
-        "velocity.",
+        answer="At the star's velocity, 60 km/s, which the dashed line now marks. There every dip meets a dip, and "
+        "negative times negative is positive. The curve that you drew is the cross-correlation function, and its "
+        "peak is a measurement of the velocity.",
         uses=["velocity"],
         moves={"velocity": 60},
+        withholds=True,
     ),
     Step(
         title="Add a companion",
@@ -103,8 +104,6 @@ class CorrelationExplorer(Explorer):
         self._book.fill(self._product, "product", wavelength, 0 * wavelength, (templates * flux)[:, shown])
         self._book.fill(self._sum, "curve", velocities, np.where(passed, self._curve, np.nan))
         self._book.fill(self._sum, "here", velocities[:, None], self._curve[:, None])
-        v_a, v_b = subject.velocities[:, 0]
-        self._sum.show(a=v_a, b=v_b if light_ratio else None)
 
     def _draw(self) -> str:
         velocity, *settings = self.state.values()
@@ -112,6 +111,10 @@ class CorrelationExplorer(Explorer):
             self._fill(*settings)
             self._filled = tuple(settings)
         self._book.turn()
+        v_a, v_b = self._subject.velocities[:, 0]
+        for star, true, shown in (("a", v_a, not self._withholding), ("b", v_b, self.state["light_ratio"] > 0)):
+            self._sum.show(**{star: true if shown else None})
+            self._sum.reveal(shown, f"key to {star.upper()}'s velocity")
         self.readings = {"velocities": self._book.positions, "correlation": self._curve}
         return (
             f"At {velocity} km/s the correlation is {self._curve[self._book.page]:z.2f}, where 1 is a perfect match. "

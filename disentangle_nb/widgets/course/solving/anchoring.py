@@ -33,6 +33,7 @@ RATIOS = np.geomspace(0.02, 5, 120)
 SMOOTHING, ORDER, SIMPLEX_STEPS = 0.3, 3, 30  # more smoothing would make the lines shallow, and α wrong
 BINARY = {"secondary_mass": 0.95, "k_a": 60, "systemic_velocity": 30, "resolution": 10000, "snr": 150}
 WINDOW = (5120.0, 5290.0)
+FINDS_VELOCITY, FINDS_LIGHT = "And then B", "Share out the light"  # the steps whose answers tell each truth
 
 
 def steps(offsets: Array, ratio: float, teff_b: float) -> list[Step]:
@@ -62,20 +63,23 @@ def steps(offsets: Array, ratio: float, teff_b: float) -> list[Step]:
             "data cannot say where rest is. The shift that you found is called ε (epsilon), and only a template can "
             "give it.",
             uses=["offset_a"],
+            hides=["misfit"],
             moves={"offset_a": a},
         ),
         Step(
-            title="And then B",
+            title=FINDS_VELOCITY,
             question="Drag B's spectrum to its template too. Does it need the same shift as A? Watch the systemic "
             "velocity under the plots: it is that of the whole binary.",
             answer="It needs its own shift. With both stars at rest we know their true velocities, and so that of "
             "their centre of mass. It now agrees with the truth.",
             uses=["offset_b"],
+            hides=["misfit"],
+            withholds=True,
             scene={"offset_a": a},
             moves={"offset_b": b},
         ),
         Step(
-            title="Share out the light",
+            title=FINDS_LIGHT,
             question="The lines are in place, but A's are too deep and B's too shallow, since we have assumed that "
             "the stars are equally bright. Which way must α go?",
             answer="Down. If B has less of the light, its lines must be deeper on its own continuum to leave the "
@@ -83,6 +87,7 @@ def steps(offsets: Array, ratio: float, teff_b: float) -> list[Step]:
             "percent.",
             uses=["light_ratio", "Best α"],
             scene=at_rest,
+            withholds=True,
             presses=["Best α"],
         ),
         Step(
@@ -134,9 +139,7 @@ class AnchorExplorer(Explorer):
         self._misfit.name_ticks("x", {tick: f"{tick:g}" for tick in (0.03, 0.1, 0.3, 0.5, 1, 2, 4)})
         misfits = depth_misfit(best.spectra, best.templates, RATIOS)
         self._misfit.frame(y=(misfits.min() / 2, misfits.max() * 3))
-        if subject.truth:
-            self._misfit.rule("truth", dash="dashed", at=subject.truth.light_ratio)
-            self._misfit.key("true α", TRUTH, line_dash="dashed")
+        self._misfit.rule("truth", dash="dashed").key("true α", TRUTH, line_dash="dashed")
         reach = float(np.ceil(max(1.5 * np.abs(best.offsets).max(), 100) / 50) * 50)
         super().__init__(
             stack(*self._stars.charts, self._misfit),
@@ -145,6 +148,7 @@ class AnchorExplorer(Explorer):
             light_ratio=log_slider("Light ratio α", 1, RATIOS[0], RATIOS[-1], step=0.01),
             teff_b=log_slider("B's template (K)", best.stars[1].teff, 3700, 30000, step=0.005, style=",.0f"),
         )
+        self._extras["misfit"] = self._misfit.figure
         scale = float(np.mean(view)) / C  # Å per km/s
         pairs = list(zip(self._stars.charts, (self.controls["offset_a"], self.controls["offset_b"]), strict=True))
         self._sliding = [Sliding(chart, "flux", control, scale) for chart, control in pairs]
@@ -179,6 +183,13 @@ class AnchorExplorer(Explorer):
         )
         return spectra, templates(prepared, [star_a, replace(star_b, teff=self.state["teff_b"])])
 
+    def _has_told(self, title: str) -> bool:
+        """Whether the guide has come to the answer of this step, or has been left."""
+        if (step := self.guide.step) is None:
+            return True
+        titles = [each.title for each in self.guide.steps]
+        return not self._withholding if step.title == title else titles.index(step.title) > titles.index(title)
+
     def _draw(self) -> str:
         (offset_a, offset_b, ratio, _), (spectra, models) = self.state.values(), self._pair()
         wavelength, truth, mass_ratio = (
@@ -196,9 +207,11 @@ class AnchorExplorer(Explorer):
         systemic, chi2 = systemic_velocity(offset_a, offset_b, mass_ratio), self._fitted.solution.chi2
         matches = [np.corrcoef(pair)[0, 1] for pair in zip(spectra, models, strict=True)]
         self.readings = {"systemic_velocity": systemic, "matches": matches, "chi2": chi2, "truth": truth}
-        true_velocity, true_ratio = (
-            (f" (truly {truth.systemic_velocity:.0f})", f" (truly {truth.light_ratio:.3f})") if truth else ("", "")
-        )
+        true_velocity = f" (truly {truth.systemic_velocity:.0f})" if truth and self._has_told(FINDS_VELOCITY) else ""
+        told_ratio = truth.light_ratio if truth and self._has_told(FINDS_LIGHT) else None
+        true_ratio = f" (truly {told_ratio:.3f})" if told_ratio else ""
+        self._misfit.show(truth=told_ratio)
+        self._misfit.reveal(told_ratio is not None, "key to true α")
         return (
             f"These shifts mean a systemic velocity of {systemic:z.0f} km/s{true_velocity}. Your α is {ratio:.3f}"
             f"{true_ratio}.\nThe fit to the observed spectra has χ² = {chi2:,.0f}, and no slider here can change that."

@@ -44,7 +44,7 @@ STEPS = [
     Step(
         title="A borderline one",
         question="The paper puts its limit near α = 0.1, where B has a tenth of A's light. Tap along that row. Would "
-        "you have put the limit there, whichever γ you had tried?",
+        "you have put the limit there, whichever γ you had tried? The button checks a stored fit by repeating it.",
         answer="No. With little smoothing q is usually found. At γ = 5 it is 50% off, and in every draw alike, "
         "because each locks on the same pixels. Draws that agree can all be wrong. At γ = 50 fewer shifts lock, and q "
         "is nearer again.",
@@ -85,6 +85,7 @@ class ClaimExplorer(Explorer):
     def __init__(self) -> None:
         self._cells = list(study.study_cells())
         self._stored = dict(zip(self._cells, recall(self._cells), strict=True))
+        self._stored_table = study.study_table(self._stored)
         self._refitted: dict[Cell, Outcome] = {}
         self._map = ScoreChart("Smoothing γ", "", "Median error", worst=100, best=2, height=265, log=True)
         self._map.name_shades([2, 5, 10, 20, 50, 100])
@@ -145,6 +146,10 @@ class ClaimExplorer(Explorer):
             status = f"q is within {GOOD_Q:.0%} in {fits['q_found'].sum()} of the {len(fits)} draws."
         if self._fractions.figure.visible:
             status += f" In this column {whole:.0%} of the shifts are whole pixels; by chance, {CHANCE:.0%}."
+        if (first := self._chosen()[0]) in self._refitted:
+            now, stored = (each.loc[self._cells.index(first), "error"] for each in (table, self._stored_table))
+            miss = "A's velocities miss by {:.1f} km/s" if regime == study.TWINS else "q is off by {:.1f}%"
+            status += f"\nThe first draw, fitted just now: {miss.format(now)}. In the stored fit {miss.format(stored)}."
         return f"{status}\n{provenance(list(known.values()))}"
 
     def _program(self) -> str:

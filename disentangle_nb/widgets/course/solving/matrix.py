@@ -62,8 +62,9 @@ STEPS = [
         title="How many epochs?",
         question="Each row is an equation, and each column an unknown. Lower the number of epochs to 1. Are there "
         "enough equations?",
-        answer="No: one spectrum cannot give two. Two or three epochs break even, and each further one adds equations "
-        "but hardly any unknowns. That surplus is what will let us test the velocities.",
+        answer="No: 12 equations cannot give two spectra. Two epochs give 24, still short of their 36 unknowns, and "
+        "three just break even. Each further epoch adds 12 equations and no unknowns. That surplus is what will let "
+        "us test the velocities.",
         uses=["epochs"],
         moves={"epochs": 1},
     ),
@@ -112,8 +113,18 @@ class MatrixExplorer(Explorer):
             row=slider("The outlined row", 5, 0, TOY_PIXELS * self._pattern.size - 1, 1),
         )
         self._book = FlipBook(self.controls["row"], (self._matrix, "row"), (self._c, "row"), (self._x, "taken"))
+        self.controls["epochs"].observe(self._limit_rows, "value")
+        self._limit_rows()
         self._view.links = [*self._book.links, drag(self._matrix, [self.controls["row"]], "y")]
         self._open(STEPS if observations is None else ())
+
+    def _limit_rows(self, *_: object) -> None:
+        self.controls["row"].max = TOY_PIXELS * self.state["epochs"] - 1
+
+    def _assign(self, name: str, value: Any) -> None:
+        if name == "row" and value in self._book.positions:  # a row of an epoch that is not shown stands for the last
+            value = min(value, self.controls["row"].max)
+        super()._assign(name, value)
 
     def _shifts(self) -> Array:
         shift, mass_ratio, epochs = self._settings(["shift", "mass_ratio", "epochs"])
@@ -135,7 +146,12 @@ class MatrixExplorer(Explorer):
         self._book.turn()
         rank = np.linalg.matrix_rank(matrix)
         self.readings = {"shape": matrix.shape, "rank": rank, "weights": matrix[row, taken[row]]}
-        return f"M has {len(matrix)} rows (observed pixels) and {2 * size} columns (unknowns). Its rank is {rank}."
+        extra = size - TOY_PIXELS
+        unknowns = f"the {TOY_PIXELS} of an epoch, and {extra} more at its ends that the shifts can bring into view"
+        return (
+            f"M has {len(matrix)} rows, one for each observed pixel, and {2 * size} columns, one for each unknown. Its "
+            f"rank is {rank}.\nEach star has {size} unknown pixels{f': {unknowns}' if extra else ''}."
+        )
 
     def _program(self) -> str:
         return f"""

@@ -44,19 +44,30 @@ STEPS = [
     Step(
         title="The paper's rule",
         question="For a real star there is no truth to compare with, so we need a rule. The paper's is to smooth "
-        "until χ² has risen by 3. Will that land near the least error?",
+        "until χ² has risen by 3. Will that land near the least error? Press “Δχ² rule” to see.",
         answer="Far short of it. The unsmoothed fit lowers χ² by about 1 for each of its thousands of free pixels, "
         "just by fitting noise. A good spectrum should be worse by thousands, not by 3.",
         uses=["threshold", "Δχ² rule"],
         presses=["Δχ² rule"],
     ),
     Step(
+        title="Predict a missing pixel",
+        question="Leave one pixel out, and predict it from the rest. A solve that copies noise predicts badly, and so "
+        "does one that flattens lines. Generalised cross-validation picks the γ that predicts best. Press “GCV”. Does "
+        "it beat the paper's rule?",
+        answer="By far: both dots now lie near the bottom of their curves, and no truth was needed. But GCV gives "
+        "one γ to both stars, however unlike they are.",
+        uses=["GCV"],
+        scene={"smoothing": 0.001},
+        presses=["GCV"],
+    ),
+    Step(
         title="Let the data choose",
         question="The marginal likelihood asks under which γ these data would be most probable, and gives each star "
-        "its own. Which star will it smooth more?",
+        "its own. Which star will it smooth more? Press “Marginal likelihood” to see.",
         answer="The fainter one, B, whose lines are weaker against the same noise. Both dots land close to the "
         "bottom of their curves, without any knowledge of the truth. The default method chooses γ in this way.",
-        uses=["Marginal likelihood", "GCV"],
+        uses=["Marginal likelihood"],
         scene={"smoothing": 0.001},
         presses=["Marginal likelihood"],
     ),

@@ -43,7 +43,7 @@ STEPS = [
     Step(
         title="Slow waves hide too",
         question="A gentle ripple, a sine wave 20,000 km/s (350 Å) long, has been added to A and taken from B. χ² "
-        "hardly minds. Shorten the wave. When do the data object?",
+        "has risen by only 1%. Shorten the wave. When do the data object?",
         answer="When it is no longer than a few times the stars' swing. Then the two copies slide out of step and "
         "stop cancelling. The bottom curve gives the part of each wave that shows. So narrow lines come out well, "
         "and broad humps badly.",
