@@ -64,13 +64,14 @@ def with_companions(
         drawn = {"k_a": k_a, "mass_ratio": mass_ratio, "separation": float(np.ptp(orbit) * (1 + 1 / mass_ratio))}
         for ratio in plan["light_ratios"]:
             pair = inject(host, Star(**plan["companion"]), centre - orbit / mass_ratio, ratio)
-            trial = {"light_ratio": ratio, **drawn}
-            trials.append(trial | _looked_for(_at_own_noise(pair, host, rng), blind, mass_ratio if ratio else None))
+            found = _looked_for(_at_own_noise(pair, host, rng), blind, orbit)
+            miss = abs(np.log(found.get("found_mass_ratio", np.inf) / mass_ratio))
+            trials.append({"light_ratio": ratio, **drawn, **found, "recovered": bool(ratio and miss < SAME_RATIO)})
     return {"host": own.verdict, "trials": trials}
 
 
-def _looked_for(pair: Prepared, options: dict[str, Any], mass_ratio: float | None) -> dict[str, Any]:
-    """The verdict of a blind fit, which is only then compared with the truth."""
+def _looked_for(pair: Prepared, options: dict[str, Any], orbit: Array) -> dict[str, Any]:
+    """The verdict of a blind fit, and its mass ratio of the companion to the host, which moves on ``orbit``."""
     try:
         result = disentangle(pair.observations(), progress=False, **options)
     except InputError as error:
@@ -78,5 +79,6 @@ def _looked_for(pair: Prepared, options: dict[str, Any], mass_ratio: float | Non
     found = result.mass_ratio.value
     if result.verdict != "SB2" or not found:
         return {"verdict": result.verdict}
-    miss = abs(np.log(found / mass_ratio)) if mass_ratio else np.inf
-    return {"verdict": "SB2", "found_mass_ratio": found, "recovered": bool(miss < SAME_RATIO)}
+    # A companion with the stronger lines may be called star A.
+    swapped = np.nansum((result.epochs["v_a"] - result.epochs["v_b"]) * (orbit - orbit.mean())) < 0
+    return {"verdict": "SB2", "found_mass_ratio": 1 / found if swapped else found}

@@ -184,3 +184,9 @@ def test_completeness_rises_with_the_companions_light(tmp_path, stars, fitted):
     assert dn.completeness(tmp_path, tmp_path / "out", **options).equals(found) and len(fitted) == 3
     with pytest.raises(dn.InputError, match="other settings"):
         dn.completeness(tmp_path, tmp_path / "out", seed=1, **options)
+
+
+def test_a_companion_that_is_called_star_a_counts_as_recovered(tmp_path, fitted):
+    put(tmp_path / "x", dn.simulate(primary=dn.Star(7500, 4.2), light_ratio=0, window=(5000, 5400), snr=80, seed=1)[0])
+    options = {"light_ratios": [1], "mass_ratio": (0.5, 0.5), "k_a": (120, 120), "resolution": 2000, "workers": 1}
+    assert dn.completeness(tmp_path, tmp_path / "out", **options)["recovered"].tolist() == [1]

@@ -11,6 +11,10 @@ from ..parts import fibre, summed, typical
 CHIPS, SLICES = ("GREEN", "RED"), (1, 2, 3)
 
 
+def _recognises(file: FitsFile) -> bool:
+    return text(file.header, "INSTRUME") == "KPF" and any(hdu.name.startswith(CHIPS) for hdu in file.hdus)
+
+
 def _cards(file: FitsFile) -> Header:
     table = file.table_with("BARYVEL")
     velocity = None if table is None else typical(table.data["BARYVEL"])
@@ -27,7 +31,7 @@ def _read(file: FitsFile) -> list[Exposure]:
 INSTRUMENT = Instrument(
     name="KPF",
     document="RVData, instruments/kpf/level2.py",
-    recognises=lambda file: text(file.header, "INSTRUME") == "KPF",
+    recognises=_recognises,
     read=_read,
     cards=_cards,
     by_name=True,
