@@ -18,6 +18,7 @@ from ..stars import TemplateGrid
 
 READING = ("resolution", "medium", "frame", "unit", "columns")
 PER_OBJECT = ("target", "position")  # of `read`, which make no sense for all objects alike
+ONE_ORBIT = ("elements", "other_velocities")  # likewise, of `disentangle`
 FITTING = tuple(each.name for each in fields(Options) if each.name not in ("velocities", "progress"))
 PAIRS = {"position": ("ra", "dec"), "window": ("window_low", "window_high")}  # options that two columns may give
 COLUMNS = (*READING, *PER_OBJECT, *FITTING, *(half for pair in PAIRS.values() for half in pair))
@@ -42,13 +43,14 @@ def settings(options: dict[str, Any]) -> dict[str, Any]:
         raise InputError(
             f"A survey has no option {', '.join(sorted(unknown))}. It takes those of read() and disentangle()."
         )
+    if own := [name for name in ONE_ORBIT if options.get(name) is not None]:
+        raise InputError(f"{own[0]} describes one object's orbit. Give it in a column of the table, of that name.")
     check(options)
     if not isinstance(templates := options.get("templates", True), bool):
         if not isinstance(templates, str | os.PathLike):
             raise InputError("Each worker reads the templates itself, so give their folder, glob or table as a path.")
         TemplateGrid.read(templates)
-    paths = {name: options[name] for name in PATHS if isinstance(options.get(name), str | os.PathLike)}
-    options = options | {name: str(Path(path).expanduser().absolute()) for name, path in paths.items()}
+        options = options | {"templates": str(Path(templates).expanduser().absolute())}
     chosen = {name: plain(value) for name, value in options.items() if plain(value) != plain(defaults[name])}
     for name, value in chosen.items():
         try:

@@ -113,7 +113,7 @@ def carry_out(
     common = task.job | {"options": chosen, "timeout": timeout, "instruments": instruments}
     common["paths"] = [str(Path(path).absolute()) for path in sys.path] if instruments else []
     shared = [[each.name, each.document] for each in registry.added()]
-    shared += [state_of(chosen[name]) for name in own_options.PATHS if isinstance(chosen.get(name), str)]
+    shared += state_of(chosen["templates"]) if isinstance(chosen.get("templates"), str) else []
     wanted = (entry for entry in entries(table, chosen) if entry.path != str(folder))  # it may lie among the objects'
     with ExitStack() as stack:
         cluster = stack.enter_context(_cluster(scheduler)) if scheduler else None

@@ -1,6 +1,7 @@
 """Instruments that a user registers."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from astropy import units
 from fits_fixtures import BJD, EARTH, echelle, flat, image, line_of, snr, star, velocity, write
@@ -33,10 +34,12 @@ def register(**changes):
     )
 
 
-def test_a_survey_says_that_its_workers_do_not_know_it(tmp_path):
-    register()
-    with pytest.warns(UserWarning, match=r"registered here \(Ours\)"), pytest.raises(dn.InputError):
-        dn.survey(tmp_path / "no such table.csv", tmp_path / "out")
+def test_a_survey_hands_it_to_its_workers_and_fits_again_when_it_changes(path):
+    table = pd.DataFrame({"object": ["x"], "file": [path]})
+    register(arrays=lambda hdus: 1 / 0)
+    assert "ZeroDivisionError" in dn.survey(table, path.parent / "out", workers=1)["error"][0]
+    register(arrays=lambda hdus: hdus["NONE"])
+    assert "KeyError" in dn.survey(table, path.parent / "out", workers=1)["error"][0]
 
 
 def test_it_is_tried_first_and_overrides_the_header(path):
