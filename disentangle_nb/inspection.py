@@ -89,27 +89,27 @@ class Look:
     emission_only : bool
         Whether the star shows only emission lines, which are then what is followed.
     notes, warnings : tuple of str
-        What was chosen, and what is in doubt.
+        What would be left out, and what is in doubt.
     """
 
     def __init__(self, observations: Observations, options: Options) -> None:
         self._observations, self._options = observations, options
         self._selection = selection = select(observations, options)
-        self._seen = seen = selection.seen.without_epochs(dict(selection.seen.dropped) | self._too_faint())
+        self._prepared, refusal = None, []
+        try:
+            self._prepared = prepare_selected(observations, options, selection)
+        except InputError as error:  # the spectra can be looked at all the same, to see why
+            refusal = [str(error)]
+        self._seen = seen = self._prepared.seen if self._prepared else selection.seen
         first, last = selection.grid.wavelength[[0, -1]].tolist()
         self.stretches, self.left_out = seen.stretches_table(), seen.left_out_table()
         self.window = list(selection.windows) or [(first, last)]
         self.mask = self._advised_mask()
         self.epochs = self._epochs_table()
         self.emission_only = seen.emission_only
-        self.notes = (*selection.notes, *notes_on(seen))
+        self.notes = tuple(notes_on(seen))
         dropped = (f"{observations[index].source} {why}, so a fit leaves it out." for index, why in seen.dropped)
-        self.warnings = (*dropped, *selection.warnings)
-
-    def _too_faint(self) -> dict[int, str]:
-        selection = self._selection
-        faint = selection.looked_at[~selection.sight.observed.any(axis=1)].tolist()
-        return {index: "has no continuum above its noise" for index in faint if index in selection.epochs}
+        self.warnings = (*dropped, *selection.warnings, *refusal)
 
     def _advised_mask(self) -> list[tuple[float, float]]:
         sight = self._selection.sight
@@ -146,7 +146,7 @@ class Look:
 
     @cached_property
     def shifts(self) -> pd.DataFrame:
-        """How far each stretch lies from its place in the best epoch, in km/s, with NaN where that is unclear.
+        """How far each stretch lies from its place in a middle epoch, in km/s, with NaN where that is unclear.
 
         It has a row for each ``wavelength`` and a column for each epoch. Each stretch is measured by itself.
         """
@@ -166,7 +166,7 @@ class Look:
         A pair shows two peaks. ``attrs["star"]`` is the model. It raises `InputError` if no model star can serve.
         """
         with one_thread():
-            prepared = prepare_selected(self._observations, self._options, self._selection)
+            prepared = self._prepared or prepare_selected(self._observations, self._options, self._selection)
             if self.emission_only or not has_templates(prepared):
                 cause = "shows only emission" if self.emission_only else "lies outside the templates' range"
                 raise InputError(

@@ -12,7 +12,11 @@ TOPICS = {
     "flux": ("Arrays", None),
     "time": ("Time", "unknown; a list of the files can give it"),
     "position": ("Position", "unknown; --position gives it"),
-    "medium": ("Medium", "not stated, so air or that of the other files; --medium overrides that"),
+    "medium": (
+        "Medium",
+        "not stated, so that of the other files, or else air in the optical and vacuum beyond it; "
+        "--medium overrides that",
+    ),
     "frame": ("Frame", "not stated, so barycentric; --frame overrides that"),
     "earth_velocity": ("Earth", "unknown"),
     "resolution": ("Resolution", "not stated, so judged from the pixels; --resolution overrides that"),

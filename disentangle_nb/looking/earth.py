@@ -101,7 +101,11 @@ def are_apart(sheet: Sheet, one: Array, other: Array | float) -> bool:
 
 def is_the_airs(sheet: Sheet, path: Path, earth: Earth) -> bool:
     """Whether a path is that of telluric lines which are known to be there."""
-    return earth.sighted and earth.shifts is not None and not are_apart(sheet, path.shifts, earth.shifts)
+    if not earth.sighted or earth.shifts is None:
+        return False
+    return (
+        not are_apart(sheet, path.shifts, earth.shifts) or np.std(path.shifts - earth.shifts) < np.std(earth.shifts) / 2
+    )
 
 
 def star_behind(sheet: Sheet, lines: Array, first: Path, earth: Earth) -> Path:
@@ -147,8 +151,11 @@ def find_tellurics(sheet: Sheet, star: Path, earth: Earth) -> tuple[list[Mark], 
             marks.append(Mark("earth", f"a telluric band of {zone.name}", where))
             continue
         if zone in with_earth or (is_richer and (is_there or zone.air >= Air.STRONG)):
+            if zone.air >= Air.STRONG and can_part:
+                where[part] = air[part] < -2 * STRONG  # lines so crowded that they leave no gaps
             in_all = quantile(dips(with_air[:, part], element), 0.25, axis=0) if zone.air == Air.WEAK else np.inf
-            where[part], reason = _strong_lines(sheet, air[part], in_all, stars_own), f"telluric lines of {zone.name}"
+            where[part] |= _strong_lines(sheet, air[part], in_all, stars_own)
+            reason = f"telluric lines of {zone.name}"
         elif earth.shifts is not None and star.width > BROAD * element and np.isfinite(usual):
             where[part], reason = _remains(air, sharp, is_clear, part, element), "remains of telluric lines"
         if where.any():

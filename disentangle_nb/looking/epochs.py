@@ -1,6 +1,7 @@
 """Judging whole epochs: which are the same exposure twice, which are unlike the rest, and which are best."""
 
 from collections.abc import Sequence
+from math import comb
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from .sheet import Sheet
 
 SAME_NOISE = 0.9  # correlation of two epochs' finest structure, which lines alone can also reach
 TOO_ALIKE = 0.3  # their difference over what independent noise would give, which lines cannot lower
+IDENTICAL = 0.01  # or over that structure itself, for pixels so finely resampled that they have no noise of their own
+ORDER = 16  # of the differences that measure the noise: so high that no resolved line passes
 QUARTILE_PER_SIGMA = 0.3186  # of the size of Gaussian noise
 UNLIKE = 0.4  # share of the usual likeness below which an epoch shows something else
 WOULD_SHOW = 15.0  # standard deviations by which the star's lines would have shown in it
@@ -33,11 +36,14 @@ def find_repeats(sheet: Sheet, epochs: Sequence[Epoch]) -> dict[int, int]:
     np.fill_diagonal(alike, False)
     suspects: list[int] = np.flatnonzero(alike.any(axis=0) | alike.any(axis=1)).tolist()
     noises = {row: _own_noise(epochs[row], sheet) for row in suspects}
+    is_fine = bool(suspects) and sheet.grid.step > 3 * np.median(np.diff(np.log(epochs[suspects[0]].wavelength)))
+    identical = IDENTICAL if is_fine else 0.0
     repeats: dict[int, int] = {}
     kept: list[int] = []
     for row in sorted(noises, key=lambda row: (-round(shared[row, row] / shared.max(), 1), epochs[row].error is None)):
         for other in (other for other in kept if alike[row, other]):
-            if scatter(bends[row] - bends[other]) < TOO_ALIKE * np.sqrt(6) * np.hypot(noises[row], noises[other]):
+            expected = np.sqrt(6) * np.hypot(noises[row], noises[other])
+            if scatter(bends[row] - bends[other]) < max(TOO_ALIKE * expected, identical * float(scatter(bends[row]))):
                 repeats[row] = other
                 break
         else:
@@ -49,7 +55,8 @@ def _own_noise(epoch: Epoch, sheet: Sheet) -> float:
     """The least that the noise of one of the sheet's pixels can be, as a share of the flux."""
     inside = (epoch.wavelength > sheet.grid.wavelength[0]) & (epoch.wavelength < sheet.grid.wavelength[-1])
     flux = np.abs(np.where(inside, epoch.flux, np.nan))
-    noise = float(quantile(np.abs(np.diff(flux, 4)) / flux[2:-2], 0.25)) / QUARTILE_PER_SIGMA / np.sqrt(70)
+    finest = np.abs(np.diff(flux, ORDER)) / flux[ORDER // 2 : -ORDER // 2] / np.sqrt(comb(2 * ORDER, ORDER))
+    noise = float(quantile(finest, 0.25)) / QUARTILE_PER_SIGMA
     if epoch.error is not None:
         noise = min(noise, float(quantile(epoch.error / flux, 0.5)))
     return noise / np.sqrt(max(sheet.grid.step / np.median(np.diff(np.log(epoch.wavelength))), 1))

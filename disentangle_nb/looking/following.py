@@ -1,6 +1,6 @@
 """Following the strongest lines from epoch to epoch, by correlating each epoch with the mean of the others."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import fft
@@ -36,6 +36,10 @@ class Path:
     def seen(self) -> bool:
         """Whether there are lines to follow."""
         return bool(self.found.any())
+
+    def lost(self) -> "Path":
+        """The same, with no epoch found."""
+        return replace(self, shifts=np.zeros_like(self.shifts), found=np.zeros_like(self.found))
 
     @property
     def doubt(self) -> float:
@@ -91,13 +95,10 @@ def follow(sheet: Sheet, lines: Array, *, start: Array | None = None, reach: flo
         start = start - np.median(start)
     templates = mean_of_others(lines, weights, start)
     everywhere = correlated(templates)
-    shifts = summit(everywhere[:, lags]) - most
-    # Each epoch was measured against the others' errors, which would overshoot if it were taken in full.
-    shifts = start + (shifts - start) * np.where(np.abs(shifts - start) < 2, 1 - 1 / len(flux), 1)
-    if len(flux) == 2:
-        shifts[0] = start[0]
-        shifts[1] = summit(everywhere[1, lags]) - most
-
+    # Gaps and uneven weights would pull the peak aside, unless the template's power at each shift is allowed for.
+    power = fft.irfft(fft.rfft(weights, length) * fft.rfft(templates**2, length).conj(), length)[:, lags]
+    power = np.maximum(power, power.max(axis=1, keepdims=True) / 2 + 1e-20)
+    shifts = summit(everywhere[:, lags] / np.sqrt(power)) - most
     model = filled(shifted(templates, shifts))
     model_power, own_power = (np.maximum((weights * each**2).sum(axis=1), 1e-20) for each in (model, flux))
     peaks = everywhere[:, lags].max(axis=1)
@@ -107,6 +108,10 @@ def follow(sheet: Sheet, lines: Array, *, start: Array | None = None, reach: flo
     found = ((peaks > CLEAR * chance) | is_close) & (np.abs(shifts) < most - 1)
     width = _line_width(curves[found] if found.any() else curves)
     errors = _errors(flux, model * (peaks / model_power)[:, None], weights, width)
+    # Each epoch was measured against the others' errors, which would overshoot if it were taken in full.
+    shifts = start + (shifts - start) * np.where(
+        (np.abs(shifts - start) < width / 2) | (len(flux) == 2), 1 - 1 / len(flux), 1
+    )
     found &= errors < width
     if found.sum() < 2:
         found[:] = False
@@ -123,13 +128,12 @@ def _line_width(curves: Array) -> float:
 
 def _errors(flux: Array, model: Array, weights: Array, width: float) -> Array:
     """From how the pulls of single lines scatter, so that they allow for lines that change and for shared noise."""
-    step = max(int(width / 4), 1)
-    own, slope = (np.gradient(smooth(each, 2 * step), axis=1) for each in (flux, model))
-    stiffness = (weights * own * slope).sum(axis=1)
-    pulls = filled(in_blocks(weights * (flux - model) * slope, int(2 * width))).sum(axis=-1)
-    variance = np.maximum((pulls**2).sum(axis=1), (weights * slope**2).sum(axis=1))
-    errors = np.sqrt(variance) / np.where(stiffness > 0, stiffness, np.nan)
-    return np.hypot(np.where(np.isnan(errors), np.inf, errors), ERROR_FLOOR).astype(float)
+    own, slope = (np.gradient(smooth(each, int(width / 2)), axis=1) for each in (flux, model))
+    weighed = weights * slope
+    pulls = np.add.reduceat(weighed * (flux - model), np.arange(0, flux.shape[1], int(2 * width)), axis=1, dtype=float)
+    variance = np.maximum((pulls**2).sum(axis=1), (weighed * slope).sum(axis=1))
+    stiffness = (weighed * own).sum(axis=1)
+    return np.where(stiffness > 0, np.hypot(np.sqrt(variance) / np.maximum(stiffness, 1e-20), ERROR_FLOOR), np.inf)
 
 
 def shared_power(lines: Array, weights: Array, shifts: Array, length: int) -> tuple[Array, Array]:

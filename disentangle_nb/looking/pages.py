@@ -68,7 +68,7 @@ def pages_of(sight: Sight, marks: list[Mark], indices: Array, seen: Seen, simula
 
 
 def shifts_by_wavelength(sight: Sight) -> Curves:
-    """Each stretch's shift in km/s from its place in the best epoch, with nothing but flaws left out."""
+    """Each stretch's shift in km/s from its place in a middle epoch, with nothing but flaws left out."""
     sheet = sight.sheet.without([mark for mark in sight.marks if mark.kind == "bad"])
     reach = sheet.pixels(max(LEAST_REACH, 2 * sheet.element)) + int(np.ptp(sight.star.shifts))
     pixels, shifts = local_shifts(sheet, lines_of(sheet), sight.star, reach)

@@ -102,7 +102,7 @@ def lay_out(epochs: Sequence[Epoch], low: float, high: float, resolution: float 
     middle = int(np.argsort(steps)[len(steps) // 2])
     step = steps[middle] * _noise_length(parts[middle][1])
     if resolution:
-        step = max(step, 1 / (PIXELS_PER_ELEMENT * resolution))
+        step = max(min(step, 1 / (2 * resolution)), steps[middle], 1 / (PIXELS_PER_ELEMENT * resolution))
     span = np.log(high / low)
     step = min(max(step, FINEST / C, span * len(epochs) / MOST_SAMPLES), span / MIN_PIXELS)
     grid = LogGrid.spanning(low, high, step)

@@ -8,7 +8,7 @@ import numpy as np
 from ..core.types import Array, Medium
 from ..observations import Epoch
 from . import gas
-from .earth import Earth, find_earth, find_tellurics, is_the_airs, star_behind
+from .earth import Earth, are_apart, find_earth, find_tellurics, is_the_airs, star_behind
 from .emission import find_peaks, nebular_cores, sky_residuals
 from .epochs import find_repeats, find_unlike, likeness, signal_to_noise
 from .flaws import astray, lone_lines, ragged_ends
@@ -97,7 +97,7 @@ def examine(
     earth = find_earth(sheet, np.array([epoch.earth_velocity for epoch in epochs], dtype=float))
     star = _first_path(sheet, earth)
     if star.doubt > SURE and earth.sighted:
-        star = _by_cores(sheet, lines_of(sheet), star)
+        star = _unless_the_airs(sheet, earth, _by_cores(sheet, lines_of(sheet), star), star)
 
     of_star = model_along(sheet.flux, star.shifts)
     left = sheet.flux - of_star
@@ -106,14 +106,14 @@ def examine(
     tellurics, of_air = find_tellurics(sheet, star, earth)
     sheet = sheet.without(tellurics)
     if tellurics:
-        star = _first_path(sheet, earth)
+        star = _unless_the_airs(sheet, earth, _first_path(sheet, earth), star)
     strays = astray(sheet, of_star)
     marks = [*flaws, *peaks, *foreground, *tellurics, *strays]
 
     sheet = sheet.without(strays)
     lines = lines_of(sheet)
     if marks or star.doubt > SURE:
-        star = _last_path(sheet, lines, star)
+        star = _unless_the_airs(sheet, earth, _last_path(sheet, lines, star), star)
     emission_only = _shows_only_emission(whole, sheet, star, marks, inside)
     if emission_only:
         sheet = whole.without([mark for mark in marks if mark.kind != "emission"])
@@ -158,10 +158,18 @@ def _first_path(sheet: Sheet, earth: Earth) -> Path:
             path = star_behind(sheet, trial, follow(sheet, trial), earth)
             # The air's sharp lines are easily followed, so a path must be much surer for being nearer to them.
             is_air = air > Air.CLEAR and is_the_airs(sheet, path, earth)
+            if is_air and are_apart(sheet, path.shifts, 0.0):
+                path = path.lost()
             paths.append((max(path.doubt * 2**rank, POOR * is_air) if path.seen else np.inf, path))
             if path.doubt < SURE and not is_air:
                 return min(paths, key=lambda pair: pair[0])[1]
     return min(paths, key=lambda pair: pair[0])[1]
+
+
+def _unless_the_airs(sheet: Sheet, earth: Earth, later: Path, earlier: Path) -> Path:
+    """The ``later`` path, unless it has been lost, or has gone over to what remains of the telluric lines."""
+    has_strayed = is_the_airs(sheet, later, earth) and are_apart(sheet, later.shifts, earlier.shifts)
+    return earlier if earth.sighted and (has_strayed or not later.seen) else later
 
 
 def _last_path(sheet: Sheet, lines: Array, first: Path) -> Path:

@@ -188,16 +188,19 @@ def kinds_of_pixels(sheet: Sheet, tiles: Tiles, marks: Sequence[Mark], observed:
 def local_shifts(sheet: Sheet, lines: Array, star: Path, reach: int) -> tuple[Array, Array]:
     """The middle pixel of overlapping stretches, and each epoch's shift there in pixels; NaN where it is unclear.
 
-    Each stretch is measured by itself against the best epoch, so that gas and air show their own motion.
+    Each stretch is measured by itself against a good epoch near the middle of the star's path, so that gas and air
+    show their own motion.
     """
     length = min(max(sheet.line_scale // 2, 8), sheet.grid.size)
-    lines = smooth(lines, int(star.width / 8))
+    lines = smooth(sharper_than(lines, min(3 * int(star.width), length)), int(star.width / 8))
     weights = weights_of(sheet, lines)
     padded = np.pad(filled(lines), ((0, 0), (reach, reach + length)))
     starts = np.arange(0, max(sheet.grid.size - length // 2, 1), length // 2)
     pieces = np.lib.stride_tricks.sliding_window_view(padded, length + 2 * reach, axis=1)[:, starts]
     taper = np.pad(np.hanning(length), reach).astype(np.float32)
-    best = pieces[weights.sum(axis=1).argmax()]
+    totals = weights.sum(axis=1)
+    middle = int(np.where(totals >= totals.max() / 4, np.abs(star.shifts), np.inf).argmin())
+    best = pieces[middle]
     best = best - (best * taper).sum(axis=-1, keepdims=True) / taper.sum()
     size = fft.next_fast_len(taper.size, real=True)
     lags = np.arange(-reach, reach + 1)
@@ -211,5 +214,8 @@ def local_shifts(sheet: Sheet, lines: Array, star: Path, reach: int) -> tuple[Ar
         curves = correlated(own, best * taper) / np.sqrt(spread * (best**2 @ taper + 1e-12)[:, None])
         found = summit(curves) - reach
         shifts[row] = np.where((curves.max(axis=-1) > CLOSE) & (np.abs(found) < reach - 1), found, np.nan)
-    shifts[:, np.isfinite(shifts).mean(axis=0) <= 0.6] = np.nan
+    depths = np.sqrt(best**2 @ taper / taper.sum())
+    noise = sheet.noise[middle, starts] / np.sqrt(max(star.width / 16, 1))
+    is_plain = depths > np.maximum(1.5 * noise, FAINT / 3 * np.quantile(depths, 0.95))
+    shifts[:, ~is_plain | (np.isfinite(shifts).sum(axis=0) <= CLOSE * np.count_nonzero(totals))] = np.nan
     return np.minimum(starts + length // 2, sheet.grid.size - 1), shifts

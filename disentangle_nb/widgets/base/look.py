@@ -32,15 +32,15 @@ class LookExplorer(Explorer):
         self.look, self._pages = look, look._pages
         pages, count = self._pages, len(look.epochs)
         self._label = " (simulated)" if pages.simulated else ""
-        self._spectrum = StretchChart(None, height=170, title=" ")
+        self._spectrum = StretchChart(WAVELENGTH, height=200, title=" ")
         self._spectrum.line("lost", STAR_B, "no weight", width=1.2)
         self._trail = Trail("Epoch", x=None, key=None, height=105, follow=self._spectrum, title=" ")
         self._trail.retitle(f"Every epoch as a row of grey{self._label}. Dark is low flux.")
-        self._trail.shade_for(pages.flux).show_rows(pages.wavelength, pages.flux)
+        self._trail.show_rows(pages.wavelength, pages.flux)
         self._trail.layer("row", "hspan", {"y": "at"}, line_color=ACCENT, line_width=2)
-        self._shifts = Chart(WAVELENGTH, "Shift (km/s)", height=150, follow=self._spectrum)
+        self._shifts = Chart(None, "Shift (km/s)", height=120, follow=self._spectrum)
         self._shifts.rule("rest", DATA, at=0.0, vertical=False)
-        self._shifts.points("others", DATA, "each stretch, against the best epoch", size=4, alpha=0.5)
+        self._shifts.points("others", DATA, "each stretch, against a middle epoch", size=4, alpha=0.5)
         self._shifts.points("own", STAR_A, "in this epoch", size=7)
         shifts = look.shifts
         self._shifts.show(others=(np.repeat(shifts.index.to_numpy(), count), shifts.to_numpy().ravel()))
@@ -49,7 +49,7 @@ class LookExplorer(Explorer):
         self._peak.layer("others", "multi_line", {"xs": "xs", "ys": "ys"}, color=DATA, alpha=0.35)
         self._peak.line("own", STAR_A, width=2)
         self._curves_shown = ""
-        # The shifts are measured against the best epoch, so the one that lies furthest from it shows them best.
+        # The shifts are measured against one epoch, so the one that lies furthest from it shows them best.
         first = int(shifts.abs().mean().fillna(-1).argmax())
         super().__init__(
             stack(self._trail, self._spectrum, self._shifts, self._peak),
@@ -71,10 +71,12 @@ class LookExplorer(Explorer):
         flux = pages.flux[epoch]
         self._trail.show(row=([epoch - 0.48, epoch + 0.48],))
         self._spectrum.frame(x=view)
+        low, high = pages.flux_range(view)
+        self._trail.shade(low + (high - low) / 3, high - (high - low) / 16)
         self._spectrum.show(flux=(pages.wavelength, flux))
         self._spectrum.show(lost=(pages.wavelength, np.where(pages.lost[epoch], flux, np.nan)))
         self._spectrum.reveal(kinds and bool(pages.lost.any()), "lost")
-        self._spectrum.show_kinds(pages.stretches, self.look.window, pages.flux_range(view), shaded=kinds)
+        self._spectrum.show_kinds(pages.stretches, self.look.window, (low, high), shaded=kinds)
         self._spectrum.retitle(f"Epoch {epoch}: {row['source']}{self._label}")
         self._shifts.show(own=(self.look.shifts.index.to_numpy(), self.look.shifts[epoch].to_numpy()))
         remark = self._draw_peak(epoch, curve)

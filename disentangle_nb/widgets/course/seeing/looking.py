@@ -23,7 +23,7 @@ STEPS = [
     ),
     Step(
         title="Measure every stretch",
-        question="The new panel shows how far each short stretch has shifted since the best night. Compare the dips "
+        question="The new panel shows how far each short stretch has shifted against one night. Compare the dips "
         "at 5780 and 5797 Å with those at 5696 and 5740 Å. Which would you fit?",
         answer="The bluer two, which share the helium's shift and so come from one source. The others stay at zero. "
         "They are diffuse interstellar bands, and their width alone would not have given them away.",
