@@ -10,6 +10,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -105,6 +106,14 @@ def growth() -> None:
     print(f"import disentangle_nb: {np.median(times):.2f} s")
 
 
+def look() -> None:
+    """The look's time, as the epochs and the pixels grow."""
+    dn.look(dn.simulate(seed=1)[0])
+    for epochs, resolution in ((10, 20_000), (10, 80_000), (40, 80_000)):
+        observations = dn.simulate(epochs=epochs, resolution=resolution, window=(4000, 6080), seed=1)[0]
+        print(f"{epochs} × {observations[0].flux.size:,}: {seconds(partial(dn.look, observations), 3):.2f} s")
+
+
 def _delay(page: Any, explorer: Any) -> str:
     """The median times from a key press on an explorer's first slider to the first and last frames of its effect."""
     from jupyter_browser import settle
@@ -160,7 +169,7 @@ def notebooks() -> None:
 
 
 def main() -> None:
-    sections = {section.__name__: section for section in (growth, notebooks, methods, explorers, figures)}
+    sections = {section.__name__: section for section in (growth, look, notebooks, methods, explorers, figures)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=sections, default=list(sections))
     chosen = parser.parse_args().only

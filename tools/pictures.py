@@ -27,6 +27,7 @@ PAGES: dict[str, dict[str, list[tuple[str, int]]]] = {
         "epoch": [("The epoch at which", 1)],
         "residuals": [("What “one moving star”", 0), ("What “two moving stars”", 0)],
     },
+    "how-to/look": {},
     "how-to/window": {},
     "how-to/flags": {"spots": [("What “one moving star and nothing else”", 0)]},
     "how-to/dark-companion": {"limits": [("95% upper limit", 0)]},

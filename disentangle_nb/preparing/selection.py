@@ -136,10 +136,12 @@ def _look(observations: Observations, epochs: list[Epoch], indices: Array, optio
 
 def _unfit_epochs(observations: Observations, sight: Sight, indices: Array, options: Options) -> dict[int, str]:
     """Repeats, and epochs unlike the rest. One in eclipse is unlike the rest too, and is kept if that is expected."""
-    unfit = {
-        int(indices[row]): f"has the same noise as {observations[int(indices[first])].source}, and is the same exposure"
-        for row, first in sight.repeats.items()
-    }
+    unfit = {}
+    for row, first in sight.repeats.items():
+        repeat, original = int(indices[row]), int(indices[first])
+        name = observations[original].source
+        name = f"epoch {original}" if name == observations[repeat].source else name
+        unfit[repeat] = f"has the same noise as {name}, and is the same exposure"
     if options.rivals and options.variable_light is False:
         why = "does not show the lines that the other epochs share (it may be of another star, or in eclipse)"
         unfit |= dict.fromkeys(indices[sight.unlike].tolist(), why)
