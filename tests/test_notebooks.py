@@ -2,11 +2,14 @@
 
 import re
 from pathlib import Path
+from types import SimpleNamespace
 
 import nbformat
 import pytest
+from IPython.core.inputtransformer2 import TransformerManager
 
 from disentangle_nb import widgets
+from disentangle_nb.cli import main
 from disentangle_nb.records.remarks import Flag
 
 OPENS = re.compile(r"widgets\.[A-Z]\w+\(|\.explore\(")
@@ -48,12 +51,44 @@ SOLUTIONS = {
 
 
 @pytest.mark.parametrize("exercise", SOLUTIONS)
-def test_each_folded_solution_runs_and_checks_its_answer(exercise):
+def test_each_folded_solution_runs_shows_its_answer_and_checks_it(exercise, capsys):
     assert "assert" in SOLUTIONS[exercise]
     exec(SOLUTIONS[exercise], {})
+    assert re.search(r"\w+ .*\w", capsys.readouterr().out)
 
 
-@pytest.mark.parametrize("path", [path for path in PATHS if path.name[:2] != "10"], ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", PATHS, ids=lambda path: path.stem)
+def test_an_empty_cell_waits_between_each_question_and_its_solution(path):
+    cells = nbformat.read(path, as_version=4).cells
+    folds = [index for index, cell in enumerate(cells) if "<summary>Solution" in cell.source]
+    assert folds
+    for index in folds:
+        question, work, fold = cells[index - 2 : index + 1]
+        assert re.search(r"\*\*\d\.\*\*", question.source) and fold.source.startswith("<details>")
+        assert (work.cell_type, work.source) == ("code", "")
+
+
+def test_every_notebook_starts_with_the_one_install_cell():
+    cells = [nbformat.read(path, as_version=4).cells[1] for path in PATHS]
+    assert all(cell == cells[0] for cell in cells) and cells[0].metadata.tags == ["install"]
+
+
+@pytest.mark.parametrize(
+    ("installed", "source", "calls"),
+    [(True, "", []), (False, "", ['install --quiet "typed"']), (False, "git+x", ['install --quiet "git+x"'])],
+)
+def test_the_install_cell_calls_pip_only_where_the_package_is_missing(tmp_path, monkeypatch, installed, source, calls):
+    assert main(["lab", str(tmp_path), "--copy-only", f"--install-from={source}"]) == 0
+    cell, asked = nbformat.read(tmp_path / PATHS[5].name, as_version=4).cells[1], []
+    shell = SimpleNamespace(run_line_magic=lambda magic, line: asked.append((magic, line.format(**names))))
+    names = {"get_ipython": lambda: shell, "input": lambda _: "typed"}
+    if not installed:
+        monkeypatch.setattr("importlib.util.find_spec", lambda _: None)
+    exec(TransformerManager().transform_cell(cell.source), names)
+    assert asked == [("pip", call) for call in calls]
+
+
+@pytest.mark.parametrize("path", PATHS, ids=lambda path: path.stem)
 def test_every_explorer_is_followed_by_a_small_still(path):
     cells = nbformat.read(path, as_version=4).cells
     opening = [index for index, cell in enumerate(cells) if cell.cell_type == "code" and OPENS.search(cell.source)]
