@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -28,6 +28,7 @@ ROLES = {
 FIBRES = "sci|obj|sky|cal|arc|lamp|thar"
 QUANTITIES = "flux|spec|wave|var|ivar|err|sig|blaze"
 UNITS = {
+    "1/cm": r"\b(wave ?numbers?|waveno|1 cm|cm 1)\b",
     "ln": r"\b(ln\w*|log e)\b",
     "log10": r"\b(log(10|lam\w*|wav\w*)?|lg)\b",
     "nm": r"\b(nm|nanomet\w+)\b",
@@ -35,7 +36,15 @@ UNITS = {
     "m": r"\b(m|met(er|re)s?)\b",
     "angstrom": r"\b(a|aa|ang\w*)\b",
 }
-TO_ANGSTROM = {"angstrom": 1.0, "nm": 10.0, "um": 1e4, "m": 1e10}
+TO_ANGSTROM: dict[str, Callable[[Array], Array]] = {
+    "angstrom": lambda values: values,
+    "nm": lambda values: values * 10,
+    "um": lambda values: values * 1e4,
+    "m": lambda values: values * 1e10,
+    "log10": lambda values: 10**values,
+    "ln": np.exp,
+    "1/cm": lambda values: 1e8 / values,
+}
 # The middle value of an unlabelled column. Between 900 and 2,500 it may be ultraviolet Å or infrared nm.
 UNIT_BY_SIZE = [
     (1e-7, 6e-6, "m"),
@@ -76,7 +85,7 @@ def role_of(name: str) -> str | None:
 def medium_in(label: str) -> Medium | None:
     """The medium that a column's or extension's name mentions."""
     text = words(label)
-    if re.search(r"vac(uum)?\b|\bvac", text):
+    if re.search(r"vac(uum)?\b|\bvac", text) or re.search(UNITS["1/cm"], text):  # wavenumbers are always in vacuum
         return "vacuum"
     return "air" if re.search(r"air\b|\bair ?wav|\bawav", text) else None
 
@@ -114,13 +123,13 @@ def in_angstrom(values: Array, unit: str | None, name: str, notes: list[str]) ->
         if by_size is None:
             raise InputError(
                 f"{name} has wavelengths near {middle:.5g}, whose unit cannot be told. Name it in the column header, "
-                "or give unit= (--unit) as angstrom, nm, um, log10 or ln."
+                "or give unit= (--unit) as angstrom, nm, um, 1/cm, log10 or ln."
             )
         unit = by_size
         if unit != "angstrom":
             notes.append(f"The wavelengths have no unit, and from their size are taken to be in {unit}.")
     with np.errstate(over="ignore"):
-        converted = 10**values if unit == "log10" else np.exp(values) if unit == "ln" else values * TO_ANGSTROM[unit]
+        converted = TO_ANGSTROM[unit](values)
     if not PLAUSIBLE[0] < np.median(converted[np.isfinite(values)]) < PLAUSIBLE[1]:
         raise InputError(
             f"{name} has wavelengths near {middle:.5g}, which is no stellar spectrum if their unit is {unit}. "

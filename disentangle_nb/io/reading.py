@@ -262,7 +262,7 @@ def read(
     resolution: float | Sequence[float | None] | None = None,
     medium: Medium | None = None,
     frame: Literal["barycentric", "topocentric"] | None = None,
-    unit: Literal["angstrom", "nm", "um", "m", "log10", "ln"] | None = None,
+    unit: Literal["angstrom", "nm", "um", "m", "1/cm", "log10", "ln"] | None = None,
     columns: Sequence[str] | None = None,
     target: str | int | None = None,
     position: tuple[float, float] | None = None,
@@ -282,7 +282,7 @@ def read(
     medium : {"air", "vacuum"}, optional
     frame : {"barycentric", "topocentric"}, optional
         Those of the wavelengths in the files. Topocentric ones are corrected to the barycentre.
-    unit : {"angstrom", "nm", "um", "m", "log10", "ln"}, optional
+    unit : {"angstrom", "nm", "um", "m", "1/cm", "log10", "ln"}, optional
         That of the wavelengths in text files, tables and FITS images.
     columns : list of str, optional
         The names of a table's wavelength, flux and perhaps error. For a text file it may instead say what each

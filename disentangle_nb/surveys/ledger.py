@@ -4,6 +4,8 @@ import hashlib
 import json
 import re
 import sqlite3
+import unicodedata
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -20,7 +22,7 @@ PRAGMA locking_mode = EXCLUSIVE; PRAGMA journal_mode = WAL; PRAGMA synchronous =
 CREATE TABLE IF NOT EXISTS run (format INTEGER DEFAULT {FORMAT}, settings TEXT);
 CREATE TABLE IF NOT EXISTS done (object TEXT PRIMARY KEY, fingerprint TEXT, failed INTEGER, row TEXT);
 DROP TABLE IF EXISTS files; CREATE TABLE files (object TEXT, path TEXT, cells TEXT, options TEXT);
-DROP TABLE IF EXISTS objects; CREATE TABLE objects (object TEXT UNIQUE);
+DROP TABLE IF EXISTS objects; CREATE TABLE objects (object TEXT UNIQUE, as_seen TEXT);
 """
 CURES = {
     "locked": "Wait for the other run that uses it",
@@ -28,6 +30,7 @@ CURES = {
     "full|I/O": "Free some space and repeat the command, which resumes",
 }
 DAMAGED = "Delete it to start again"
+MOST_NAMED = 5  # in one warning
 
 
 class Ledger:
@@ -57,7 +60,8 @@ class Ledger:
 
     def _listed(self, entries: Iterable[Entry]) -> int:
         for entry in entries:
-            self._db.execute("INSERT OR IGNORE INTO objects VALUES (?)", [json.dumps(entry.object)])
+            names = [json.dumps(entry.object), json.dumps(_as_seen(entry.object))]
+            self._db.execute("INSERT OR IGNORE INTO objects VALUES (?, ?)", names)
             self._db.execute("INSERT INTO files VALUES (?, ?, ?, ?)", list(map(json.dumps, entry)))
             self.own_options.update(entry.options)
         self._db.execute("CREATE INDEX by_object ON files (object)")
@@ -65,6 +69,13 @@ class Ledger:
         if not total:
             raise InputError(
                 "The survey names no objects. Give a table of objects and files, or a folder with a subfolder for each."
+            )
+        query = "SELECT group_concat(object, ' and ') FROM objects GROUP BY as_seen HAVING count(*) > 1 LIMIT ?"
+        if alike := [names for (names,) in self._db.execute(query, [MOST_NAMED])]:
+            warnings.warn(
+                f"Some names look the same but are spelled differently, and are fitted as separate objects: "
+                f"{'; '.join(alike)}. If they are one object, give it one spelling.",
+                stacklevel=2,
             )
         return int(total)
 
@@ -125,6 +136,11 @@ class Ledger:
     def close(self) -> None:
         """Release the folder."""
         self._db.close()
+
+
+def _as_seen(name: str) -> str:
+    """A name without what the eye would miss: the kind and number of its spaces, and how its accents are stored."""
+    return "".join(filter(str.isprintable, " ".join(unicodedata.normalize("NFKC", name).split())))
 
 
 def _is_path(value: Any) -> bool:

@@ -63,6 +63,13 @@ def test_each_name_stays_as_given(tmp_path, fitted, quoting):
     assert dn.survey(table, tmp_path / "again", workers=1)["object"].tolist() == NAMES
 
 
+@pytest.mark.parametrize("other", ["Zoé\xa01", "Zoe\u0301 1", "Zoé  1", "Zoé 1\u200b"])
+def test_names_that_only_look_the_same_earn_a_warning(tmp_path, fitted, other):
+    with pytest.warns(UserWarning, match="look the same"):
+        catalogue = dn.survey(pd.DataFrame({"object": ["Zoé 1", other], "file": "lost.txt"}), tmp_path, workers=1)
+    assert catalogue["object"].tolist() == ["Zoé 1", other]
+
+
 def test_astropy_reads_such_names_too(tmp_path, fitted):
     dn.survey(pd.DataFrame({"object": NAMES[:4], "file": "lost.txt"}), tmp_path, workers=1)
     assert list(Table.read(tmp_path / "catalogue.ecsv", encoding="utf-8")["object"]) == NAMES[:4]

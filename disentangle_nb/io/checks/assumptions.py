@@ -10,18 +10,24 @@ from ..exposure import Exposure
 IN_AIR = (3000.0, 10_000.0)  # Å: between the atmosphere's cut-off and the end of CCDs, air is the custom
 # The layouts that each pipeline makes up for itself. Images on an axis follow IRAF and MIDAS, which keep to air.
 OWN_LAYOUTS = ("FITS table", "FITS images", "FITS rows")
+ON_AN_AXIS = ("FITS image", "IRAF multispec")  # beyond the optical, these too come in either medium
+
+
+def _is_optical(exposures: list[Exposure]) -> bool:
+    middles = [np.nanmedian(segment.wavelength) for exposure in exposures for segment in exposure.segments]
+    return not middles or bool(IN_AIR[0] < np.median(middles) < IN_AIR[1])
 
 
 def usual_medium(exposures: list[Exposure]) -> Medium:
     """The first medium that any exposure has; failing that, air in the optical and vacuum beyond it."""
     if stated := next((exposure.medium for exposure in exposures if exposure.medium), None):
         return stated
-    middles = [np.nanmedian(segment.wavelength) for exposure in exposures for segment in exposure.segments]
-    return "vacuum" if middles and not IN_AIR[0] < np.median(middles) < IN_AIR[1] else "air"
+    return "air" if _is_optical(exposures) else "vacuum"
 
 
 def _doubted(exposure: Exposure, medium: Medium | None, usual: Medium) -> Exposure:
-    if exposure.format not in OWN_LAYOUTS or not exposure.origin:
+    is_own_layout = exposure.format in OWN_LAYOUTS
+    if not exposure.origin or not (is_own_layout or (exposure.format in ON_AN_AXIS and not _is_optical([exposure]))):
         return exposure
     unknown = f"The conventions of {exposure.origin} are not known, and no telluric lines tell them."
     if not (medium or exposure.medium):
@@ -30,7 +36,7 @@ def _doubted(exposure: Exposure, medium: Medium | None, usual: Medium) -> Exposu
             "83 km/s. Check the pipeline's manual, and give medium= (--medium)."
         )
     basis = exposure.basis.get("frame")
-    if basis and basis.assumed and not basis.doubt and exposure.earth_velocity is not None:
+    if is_own_layout and basis and basis.assumed and not basis.doubt and exposure.earth_velocity is not None:
         doubt = (
             f"{unknown} The wavelengths are taken to be {exposure.frame}, and the wrong frame moves the velocities by "
             "up to 30 km/s. Check the pipeline's manual, and give frame= (--frame)."

@@ -91,7 +91,7 @@ def _axis(axes: list[tuple[Column, Array]], found: Findings) -> tuple[Column, Ar
         return -1 if re.search(UNCORRECTED, name) else 1 if re.search(CORRECTED, name) else 0
 
     column, wavelength = max(axes, key=lambda pair: merit(pair[0]))
-    if medium := medium_in(column.name):
+    if medium := medium_in(f"{column.name} {column.unit}"):
         found.facts["medium"] = medium, f"the name of the column {column.name}"
     if merit(column):
         frame = "topocentric" if merit(column) < 0 else "barycentric"

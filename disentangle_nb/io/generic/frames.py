@@ -43,6 +43,10 @@ OF_A_VELOCITY = (
     r"\b(applied (to|in|for|when) (?!.*\b(wav|spec|data|flux|axis|dispers|lambda|file|this))"
     r"|(?<!be )corrected (rvs?|radial|velocit|ccf)|(rvs?|ccf) (is |was )?(\w+ )?corrected)"
 )
+# A header also speaks of the air in the dome, the vacuum of the dewar, and the medium of a line list.
+OF_THE_AXIS = r"\b(wav|lambda|dispers|convert)|\b(air to vac|vac\w* to air)"
+OF_OTHER_LINES = r"\b(line ?lists?|atlas|templates?|masks?|models?)\b"
+AXIS_CARDS = ("CTYPE1", "CUNIT1", "CRVAL1", "WAT1_001")
 
 
 def _clauses(lines: Iterable[str]) -> list[str]:
@@ -77,8 +81,16 @@ def _applied_in(lines: Iterable[str]) -> bool | None:
     return applied
 
 
-def medium(header: Header) -> tuple[Medium, Basis] | None:
-    """Air or vacuum, if a keyword says."""
+def _medium_in_words(header: Cards) -> Medium | None:
+    """The medium that the axis's own cards name, or else the last remark on the wavelengths that names one."""
+    remarks = [each for each in _clauses(header.history) if re.search(OF_THE_AXIS, each)]
+    remarks += [f"{text(header, key)} {header.comments.get(key, '')}" for key in AXIS_CARDS]
+    named = [named_in([each], MEDIA) for each in remarks if not re.search(OF_OTHER_LINES, each)]
+    return next((each[0] for each in reversed(named) if len(each) == 1), None)
+
+
+def medium(header: Cards) -> tuple[Medium, Basis] | None:
+    """Air or vacuum, if a keyword says, or a remark."""
     if isinstance(header.get("VACUUM"), bool):
         return "vacuum" if header["VACUUM"] else "air", Basis("VACUUM")
     for key in ("AIRORVAC", "MEDIUM", "WAVETYPE"):
@@ -87,6 +99,8 @@ def medium(header: Header) -> tuple[Medium, Basis] | None:
     axis = text(header, "CTYPE1").upper()
     if re.fullmatch(r"AWAV(-.*)?", axis):
         return "air", Basis("CTYPE1 = AWAV")
+    if remarked := _medium_in_words(header):
+        return remarked, Basis("a remark in the header", assumed=True)
     if re.fullmatch(r"(WAVE|FREQ|WAVN|ENER)(-.*)?", axis):  # the standard's meaning, which not all who write it know
         return "vacuum", Basis(f"CTYPE1 = {axis[:4]}", assumed=True)
     return None

@@ -91,6 +91,36 @@ def test_air_is_the_default_only_in_the_optical(path, start, medium):
     assert dn.read(write(path, star(axis(start)), wcs(axis(start)))).medium == medium
 
 
+@pytest.mark.parametrize(
+    ("card", "medium"),
+    [
+        (("COMMENT", "Wavelengths are in vacuum"), "vacuum"),
+        (("HISTORY", "air -> vacuum"), "vacuum"),
+        (("CUNIT1", "Angstrom", "vacuum"), "vacuum"),
+        (("HISTORY", "converted from vacuum to air"), "air"),
+        (("COMMENT", "Dewar vacuum pumped today"), "air"),
+        (("COMMENT", "Wavelength solution from a vacuum line list"), "air"),
+        (("COMMENT", "Wavelengths are not in vacuum"), "air"),
+    ],
+)
+def test_a_remark_on_the_wavelengths_tells_their_medium(path, card, medium):
+    with fits.open(write(path, star(WAVE), wcs(WAVE)), "update") as hdus:
+        hdus[0].header.set(*card)
+    assert dn.read(path).medium == medium
+
+
+def test_an_unknown_infrared_image_is_doubted_too(path):
+    write(path, star(axis(12000)), wcs(axis(12000)) | {"INSTRUME": "NOVA"})
+    assert said(dn.read(path).warnings, "give medium=") and not dn.read(path, medium="air").warnings
+
+
+@pytest.mark.parametrize("name", ["wavenumber", "wave (cm-1)"])
+def test_wavenumbers_are_not_taken_for_wavelengths(tmp_path, name):
+    np.savetxt(tmp_path / "a.csv", np.c_[1e8 / WAVE, star(WAVE)], delimiter=",", header=f"{name},flux", comments="")
+    observations = dn.read(tmp_path / "a.csv")
+    assert observations.medium == "vacuum" and observations[0].wavelength == pytest.approx(WAVE)
+
+
 def test_an_unknown_pipelines_conventions_are_doubted_until_given(path):
     write(path, None, AHEAD | {"INSTRUME": "NOVA"}, table({"wave": WAVE, "flux": star(WAVE)}))
     warnings = dn.read(path).warnings
