@@ -1,7 +1,7 @@
 # Each target makes its own virtual environment, and remakes it when its requirements change.
 PYTHON ?= python3
 
-.PHONY: lab test lint bench stills docs pictures installs hosts
+.PHONY: lab test lint bench stills docs manual pictures installs hosts
 
 lab: .venv-lab/ready
 	.venv-lab/bin/disentangle-nb lab $(ARGS)
@@ -25,6 +25,11 @@ stills: .venv-test/ready
 docs: .venv-docs/ready
 	.venv-docs/bin/python -m sphinx --quiet --jobs auto --fail-on-warning --fresh-env docs docs/_build $(ARGS)
 	@echo "The manual is in docs/_build/index.html."
+
+# A browser lets the search show excerpts only from a server. PORT=8001 chooses another port.
+PORT ?= 8000
+manual: docs
+	.venv-docs/bin/python -m http.server --bind 127.0.0.1 --directory docs/_build $(PORT)
 
 pictures: .venv-test/ready
 	.venv-test/bin/python tools/pictures.py $(ARGS)

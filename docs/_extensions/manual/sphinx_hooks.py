@@ -5,6 +5,8 @@ from typing import Any
 
 from docutils import nodes
 from sphinx import addnodes
+from sphinx.transforms import SphinxTransform
+from sphinx.util.nodes import make_id
 
 from . import command_line, navigation, pages, reference
 
@@ -36,6 +38,21 @@ def _link_mentions(app: Any, tree: Any) -> None:
             )
 
 
+class _IndexFlags(SphinxTransform):
+    """The search splits ``--save-results`` into common words, but it puts a whole entry of the index first."""
+
+    default_priority = 800  # before the entries are gathered
+
+    def apply(self, **_: Any) -> None:
+        for row in self.document.findall(nodes.row):
+            for code in list(row[0].findall(nodes.literal)):
+                if flag := re.match(r"--[\w-]+", code.astext()):
+                    anchor = make_id(self.env, self.document, "flag", flag[0])
+                    self.document.ids[anchor] = code
+                    code["ids"].append(anchor)
+                    row[0].append(addnodes.index(entries=[("single", flag[0], anchor, "main", None)]))
+
+
 def _by_ending(app: Any, environment: Any, node: Any, content: Any) -> Any:
     """Docstrings write `Result` or `core.peak` from any module, so a name is also sought as the end of a full one."""
     if node.get("refdomain") != "py":
@@ -58,5 +75,6 @@ def setup(app: Any) -> dict[str, bool]:
     app.connect("source-read", _read_page)
     app.connect("autodoc-process-docstring", _link_pages)
     app.connect("doctree-read", _link_mentions)
+    app.add_transform(_IndexFlags)
     app.connect("missing-reference", _by_ending)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
