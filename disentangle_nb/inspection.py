@@ -33,6 +33,7 @@ def look(
     window: Windows | None = None,
     resolution: Resolution | None = None,
     mask: Sequence[tuple[float, float]] = (),
+    keep: Sequence[tuple[float, float]] = (),
 ) -> "Look":
     """Find, with no template, which stretches of the spectra are the star and which are gas, air, emission or flaws.
 
@@ -42,7 +43,7 @@ def look(
     ----------
     observations : Observations
         Two or more epochs of one object.
-    window, resolution, mask : optional
+    window, resolution, mask, keep : optional
         As in `disentangle`. With a window, only it and its surroundings are looked at.
 
     Returns
@@ -64,7 +65,7 @@ def look(
     [True, True, True, True, False]
     """
     with one_thread():
-        return Look(observations, Options(window=window, resolution=resolution, mask=mask))
+        return Look(observations, Options(window=window, resolution=resolution, mask=mask, keep=keep))
 
 
 class Look:
@@ -156,7 +157,7 @@ class Look:
     @cached_property
     def correlations(self) -> pd.DataFrame:
         """Each epoch's correlation with the mean of the others, in a column, by ``velocity`` about the mean in km/s."""
-        found = pages.correlations(self._selection.sight)
+        found = pages.correlations(self._selection.sight, self._selection.marks, self._options.windows)
         return self._table(found.x, found.values, "velocity", self._selection.looked_at)
 
     @cached_property

@@ -144,6 +144,8 @@ class Observations:
         λ/FWHM, for the epochs that have none of their own.
     medium : {"air", "vacuum"}
         That of all the wavelengths.
+    name : str
+        The object's, if its files give one. A report bears it.
     simulated : bool
         Whether they were simulated. Summaries, plots and saved results then say so.
     median_width : float or None
@@ -168,6 +170,7 @@ class Observations:
     epochs: tuple[Epoch, ...]
     resolution: float | None = field(default=None, kw_only=True)
     medium: Medium = field(default="air", kw_only=True)
+    name: str = field(default="", kw_only=True)
     simulated: bool = field(default=False, kw_only=True)
     median_width: float | None = field(default=None, kw_only=True)
     notes: tuple[str, ...] = field(default=(), kw_only=True)

@@ -43,7 +43,7 @@ class Options:
 
     Parameters
     ----------
-    window, resolution, mask, median_width
+    window, resolution, mask, keep, median_width
         As in `disentangle`. They concern `prepare`, and the later steps do not use them.
     method, templates, smoothing, band_limited, rivals, same_metallicity, progress
         As in `disentangle`: how to fit.
@@ -68,6 +68,7 @@ class Options:
     window: Any = None
     resolution: Any = None
     mask: Any = ()
+    keep: Any = ()
     median_width: float | None = None
     method: str = "default"
     templates: Any = True
@@ -97,7 +98,8 @@ class Options:
         checked |= {
             "window": _window(self.window),
             "resolution": _resolution(self.resolution),
-            "mask": _mask(self.mask),
+            "mask": _ranges("mask", self.mask),
+            "keep": _ranges("keep", self.keep),
             "method": _method(self.method),
             "templates": _templates(self.templates),
             "band_limited": _switch("band_limited", self.band_limited),
@@ -275,12 +277,12 @@ def _window(value: Any) -> tuple[Any, ...] | None:
     return tuple(merged) if merged[1:] else merged[0]
 
 
-def _mask(value: Any) -> tuple[tuple[float, float], ...]:
+def _ranges(name: str, value: Any) -> tuple[tuple[float, float], ...]:
     if value is None:
         return ()
     if isinstance(value, str) or not np.iterable(value):
-        raise InputError(f"mask must be a list of (low, high) ranges in Å, such as [(5885, 5900)], not {value!r}.")
-    return tuple(as_range(pair, "Angstrom", "Each range in mask") for pair in value)
+        raise InputError(f"{name} must be a list of (low, high) ranges in Å, such as [(5885, 5900)], not {value!r}.")
+    return tuple(as_range(pair, "Angstrom", f"Each range in {name}") for pair in value)
 
 
 def _templates(value: Any) -> bool | Library:

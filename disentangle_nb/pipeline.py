@@ -69,6 +69,7 @@ def disentangle(
     window: Windows | None = None,
     resolution: Resolution | None = None,
     mask: Sequence[tuple[float, float]] = (),
+    keep: Sequence[tuple[float, float]] = (),
     median_width: float | None = None,
     method: Literal["default", "paper"] = "default",
     templates: bool | str | PathLike[str] | TemplateGrid = True,
@@ -107,6 +108,8 @@ def disentangle(
         observations. If neither has one, three pixels are taken for a resolution element.
     mask : list of (float, float)
         Ranges to ignore, in Å as observed, beside those that `look` finds not to be the star.
+    keep : list of (float, float)
+        Ranges of the window to fit even if `look` would leave them out.
     median_width : float, optional
         The width in km/s of the running median that normalises each epoch; usually 8,000.
     method : {"default", "paper"}

@@ -187,13 +187,15 @@ class Result(Record):
 
         save_figure(self.figure(name, width=width), path, overwrite=overwrite)
 
-    def save_report(self, path: str | PathLike[str], *, overwrite: bool = False) -> None:
-        """Write the summary and the plots as one HTML page that needs no network.
+    def save_report(self, path: str | PathLike[str], *, name: str | None = None, overwrite: bool = False) -> None:
+        """Write the answer, the pictures and what was done as one HTML page that needs no network.
 
         Parameters
         ----------
         path : str or path
             Its folder must exist.
+        name : str, optional
+            The object's, for the title. By default, the one in its files.
         overwrite : bool
             Replace the file if it exists.
 
@@ -204,7 +206,7 @@ class Result(Record):
         """
         from .plots.report import save_report
 
-        save_report(self, path, overwrite=overwrite)
+        save_report(self, path, name=name, overwrite=overwrite)
 
     def save_spectrum(
         self,

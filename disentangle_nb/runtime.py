@@ -3,7 +3,7 @@
 import math
 import os
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -24,6 +24,7 @@ class _Stages:
 
 
 _stages: ContextVar[_Stages | None] = ContextVar("stages", default=None)
+_listener: ContextVar[Callable[[str], object] | None] = ContextVar("listener", default=None)
 
 
 def progress_bar(description: str, total: int, shown: bool) -> Any:
@@ -46,8 +47,20 @@ def stage_display(shown: bool) -> Iterator[None]:
             stages.line.close()
 
 
+@contextmanager
+def stages_told_to(listener: Callable[[str], object]) -> Iterator[None]:
+    """While it is open, `show_stage` also calls the ``listener`` with its words."""
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
+
+
 def show_stage(doing: str) -> None:
     """Say what a fit is doing now."""
+    if listener := _listener.get():
+        listener(doing)
     stages = _stages.get()
     if stages is None or time.monotonic() - stages.started < PATIENCE:
         return

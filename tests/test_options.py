@@ -46,6 +46,7 @@ EVERY_OPTION = {
     "window": (5150, 5350),
     "resolution": 3900,
     "mask": [(5200, 5210)],
+    "keep": [(5100, 5110)],
     "median_width": 6000,
     "method": "paper",
     "templates": False,

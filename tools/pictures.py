@@ -23,7 +23,7 @@ COLOURS = 64
 PAGES: dict[str, dict[str, list[tuple[str, int]]]] = {
     "start/first-fit": {"spectra": [("At rest", 1)]},
     "start/result": {
-        "velocities": [("Velocities", 1)],
+        "velocities": [("Measured velocities", 0), ("Profile", 0)],
         "epoch": [("The epoch at which", 1)],
         "residuals": [("What “one moving star”", 0), ("What “two moving stars”", 0)],
     },
@@ -61,7 +61,10 @@ def cut(whole: Image.Image, plots: list[tuple[str, list[int]]], wanted: list[tup
         first = [title.startswith(words) for title, _ in plots].index(True)
         left, top, right, bottom = zip(*(box for _, box in plots[first : first + 1 + more]), strict=True)
         parts.append(whole.crop((min(left), min(top), max(right), max(bottom))))
-    picture, height = Image.new("RGB", (parts[0].width, sum(part.height for part in parts)), "white"), 0
+    picture, height = (
+        Image.new("RGB", (max(part.width for part in parts), sum(part.height for part in parts)), "white"),
+        0,
+    )
     for part in parts:
         picture.paste(part, (0, height))
         height += part.height
@@ -74,7 +77,7 @@ def main() -> None:
     chosen = parser.parse_args().only or PAGES
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=find_chromium(), args=["--disable-gpu"])
-        page = browser.new_page(viewport={"width": 860, "height": 4000})
+        page = browser.new_page(viewport={"width": 860, "height": 6000})
         for name in chosen:
             with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
                 result = run(DOCS / f"{name}.md")

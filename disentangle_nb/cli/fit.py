@@ -3,6 +3,7 @@
 import argparse
 import json
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +27,8 @@ def add_to(commands: Any) -> None:
     )
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
     parser.add_argument("--out", metavar="FILE", help="save the whole result as FITS")
-    parser.add_argument("--report", metavar="FILE", help="save the summary and plots as one HTML page")
+    parser.add_argument("--report", metavar="FILE", help="save the answer, plots and settings as one HTML page")
+    parser.add_argument("--name", help="the object's name, for the report (default: that in the files)")
     parser.add_argument(
         "--save-spectrum",
         nargs=3,
@@ -81,7 +83,9 @@ def run(options: argparse.Namespace) -> None:
     """Fit, and print the result."""
     _check_outputs(options)
     known = {"elements": elements_of(options), "other_velocities": options.other_velocities}
-    result = disentangle(read(options.files, **keywords(options, READING)), **keywords(options, FITTING), **known)
+    observations = read(options.files, **keywords(options, READING))
+    observations = replace(observations, name=options.name or observations.name)
+    result = disentangle(observations, **keywords(options, FITTING), **known)
     fit = result.to_dict()
     print(
         json.dumps(fit, indent=2, allow_nan=False) if options.json else summary.as_text(fit, warnings=False), flush=True

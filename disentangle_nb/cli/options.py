@@ -14,6 +14,7 @@ READING = ("resolution", "medium", "frame", *OPENING)
 FITTING = (
     "window",
     "mask",
+    "keep",
     "median_width",
     "method",
     "templates",
@@ -79,6 +80,7 @@ def add_fitting(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("fitting").add_argument
     add("--window", **PAIR, action="append", help="wavelength range in Angstrom; may be repeated (default: chosen)")
     add("--mask", **PAIR, action="append", default=[], help="a range in Angstrom to ignore; may be repeated")
+    add("--keep", **PAIR, action="append", default=[], help="a range to fit whatever the look finds; may be repeated")
     add("--median-width", type=float, metavar="KM_S", help="width of the running median (default: 8000)")
     add("--method", choices=("default", "paper"), default="default", help="'paper' is the recipe as published")
     add("--templates", default=True, metavar="GRID", help="your model spectra: a folder, glob or table of files")

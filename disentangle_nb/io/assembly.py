@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from dataclasses import replace
+from statistics import mode
 from typing import Any
 
 import numpy as np
@@ -211,6 +212,7 @@ def assemble(exposures: list[Exposure], resolution: Any, medium: Medium | None, 
         tuple(epochs),
         resolution=typical,
         medium=wanted,
+        name=mode([_star(exposure) for exposure in exposures if exposure.target] or [""]),
         simulated=any(exposure.simulated for exposure in exposures),
         notes=tuple(all_notes),
         warnings=tuple(all_warnings),

@@ -10,7 +10,7 @@ from .following import follow, lines_of
 from .places import between
 from .rows import per_pixel, quantile, smooth, widened
 from .sheet import Mark
-from .steps import Sight
+from .steps import Ranges, Sight
 from .stretches import STAR, local_shifts
 
 MOST_POINTS = 15_000  # in a curve that is sent to the browser
@@ -75,11 +75,18 @@ def shifts_by_wavelength(sight: Sight) -> Curves:
     return Curves(x=sheet.grid.wavelength[pixels], values=shifts * sheet.grid.pixel_velocity)
 
 
-def correlations(sight: Sight) -> Curves:
-    """Each epoch's correlation with the mean of the others in the star's own stretches, against km/s."""
-    sheet, tiles = sight.sheet.without(sight.unwanted), sight.tiles
+def correlations(sight: Sight, marks: list[Mark], windows: Ranges) -> Curves:
+    """Each epoch's correlation with the mean of the others against km/s, without the ``marks``.
+
+    It is taken in the ``windows`` or, if there are none, in the star's own stretches.
+    """
+    sheet, tiles = sight.sheet.without(marks), sight.tiles
     lines = sheet.flux if sight.emission_only else lines_of(sheet)
-    if (tiles.kinds == STAR).any():
-        lines = np.where(per_pixel(widened(tiles.kinds == STAR, 1), tiles.length, sheet.grid.size), lines, np.nan)
+    wanted = np.zeros(sheet.grid.size, dtype=bool)
+    for window in windows:
+        wanted[between(sheet.grid.wavelength, *window)] = True
+    if not windows:
+        wanted = per_pixel(widened(tiles.kinds == STAR, 1), tiles.length, sheet.grid.size)
+    lines = np.where(wanted, lines, np.nan) if wanted.any() else lines
     path = follow(sheet, lines, start=sight.star.shifts if sight.star.seen else None)
     return Curves(x=path.lags * sheet.grid.pixel_velocity, values=path.curves.astype(float))

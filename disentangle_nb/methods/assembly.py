@@ -114,6 +114,7 @@ def _settings(prepared: Prepared, found: Findings, options: Options, solve: Line
             "window": prepared.window,
             "windows": prepared.windows,
             "mask": prepared.masks,
+            **({"keep": prepared.kept} if prepared.kept else {}),
             "left_out": [(row.low, row.high, row.kind) for row in prepared.seen.left_out],
             "resolution": prepared.resolution,
             **({"resolutions": prepared.resolutions} if prepared.resolutions else {}),

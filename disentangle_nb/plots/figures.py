@@ -7,10 +7,11 @@ from typing import Any
 from ..core.types import InputError
 from ..records.estimates import Orbit
 from ..records.record import Record
-from . import report, velocities
+from . import velocities
 from .chart import stack
 from .measured import kiel_diagram, normalised_spectra
 from .printing import render, to_matplotlib
+from .report import charts
 from .stretches import stretch_chart
 from .trail import result_trails
 
@@ -19,19 +20,19 @@ NO_ORBIT = "Fit one, with orbit=True (--orbit) or elements."
 NEEDS_TEMPLATES = "That needs the default method, and templates that match the stars."
 # What draws each figure, or gives None; and what a result needs to have it.
 FIGURES: dict[str, tuple[Callable[[Record], Any], str]] = {
-    "orbit": (report.orbit_panels, NO_ORBIT),
-    "spectra": (lambda result: stack(*report.spectra_panels(result).charts), ""),
-    "velocities": (report.velocity_chart, ""),
-    "samples": (report.sample_chart, NO_ORBIT),
+    "orbit": (charts.orbit_panels, NO_ORBIT),
+    "spectra": (lambda result: stack(*charts.spectra_panels(result).charts), ""),
+    "velocities": (charts.velocity_chart, ""),
+    "samples": (charts.sample_chart, NO_ORBIT),
     "look": (lambda result: stretch_chart(result.prepared), "It was saved by an earlier release. Fit it again."),
-    "epoch": (lambda result: stack(*report.epoch_panels(result)), ""),
-    "trails": (lambda result: stack(*result_trails(result, report.epoch_panels(result)[0])), ""),
+    "epoch": (lambda result: stack(*charts.epoch_panels(result)), ""),
+    "trails": (lambda result: stack(*result_trails(result, charts.epoch_panels(result)[0])), ""),
     "normalised_spectra": (normalised_spectra, NEEDS_TEMPLATES),
     "kiel_diagram": (kiel_diagram, NEEDS_TEMPLATES),
-    "light_ratios": (report.light_ratio_chart, f"{NEEDS_TEMPLATES} Two stars must be seen."),
-    "mass_ratio_profile": (report.profile_chart, "That needs two stars, and a mass ratio that was not given."),
-    "light_ratio_limits": (report.limits_chart, "Only an SB1 has them."),
-    "k_b_profile": (report.k_b_chart, "Only an SB1 with one orbit has it."),
+    "light_ratios": (charts.light_ratio_chart, f"{NEEDS_TEMPLATES} Two stars must be seen."),
+    "mass_ratio_profile": (charts.profile_chart, "That needs two stars, and a mass ratio that was not given."),
+    "light_ratio_limits": (charts.limits_chart, "Only an SB1 has them."),
+    "k_b_profile": (charts.k_b_chart, "Only an SB1 with one orbit has it."),
 }
 
 

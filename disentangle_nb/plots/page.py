@@ -18,7 +18,7 @@ h1 {{font-size: 21px}} table {{border-collapse: collapse}} tr:nth-child(even) {{
 """
 
 
-def page(title: str, parts: Sequence[Any], *, script: str = "") -> bytes:
+def page(title: str, parts: Sequence[Any], *, script: str = "", style: str = "") -> bytes:
     """A page that stands alone.
 
     Parameters
@@ -29,6 +29,8 @@ def page(title: str, parts: Sequence[Any], *, script: str = "") -> bytes:
         A string is a fragment of HTML, so users' text in it must be escaped already.
     script : str, optional
         JavaScript that runs once the plots are drawn.
+    style : str, optional
+        CSS, after the page's own.
 
     Returns
     -------
@@ -44,6 +46,6 @@ def page(title: str, parts: Sequence[Any], *, script: str = "") -> bytes:
     scripts = f"<script>{BOKEH_JS.read_text(encoding='utf-8')}</script><script>{draw}</script>" if items else ""
     return (
         f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><title>{escape(title)}</title>'
-        f'<style>{STYLE}</style><link rel="icon" href="data:,"></head>'
+        f'<style>{STYLE}{style}</style><link rel="icon" href="data:,"></head>'
         f"<body><h1>{escape(title)}</h1>{''.join(body)}{scripts}</body></html>"
     ).encode(errors="backslashreplace")

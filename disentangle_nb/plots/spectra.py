@@ -4,13 +4,47 @@ import re
 from collections.abc import Sequence
 
 import numpy as np
+from bokeh.models import RangeTool
 
 from ..core import Solution
 from ..core.types import Array
 from ..records.prepared import Prepared
-from .chart import DATA, MODEL, STAR_A, STAR_B, STAR_C, WAVELENGTH, Chart, fixed, stack
+from .chart import ACCENT, DATA, MODEL, STAR_A, STAR_B, STAR_C, WAVELENGTH, Chart, fixed, stack
 
 VIEW = 450  # pixels shown at first: about one to a screen pixel, so that single lines can be seen
+GOOD = (
+    0.5  # share of the S/N of the upper quartile, from which an epoch is good enough to set an axis or be shown first
+)
+OUTLINE = 1500  # points in a picture of a whole window
+
+
+def good_rows(prepared: Prepared) -> Array:
+    """The rows of the epochs that are not far noisier than the better ones."""
+    snr = np.sqrt(prepared.weights.mean(axis=1))
+    return np.flatnonzero(snr >= GOOD * np.quantile(snr, 0.75))
+
+
+def telling_row(prepared: Prepared, merit: Array) -> int:
+    """Of the `good_rows`, the one with the highest ``merit``, which has a value for every row."""
+    rows = good_rows(prepared)
+    return int(rows[merit[rows].argmax()])
+
+
+def navigator(prepared: Prepared, chart: Chart) -> Chart:
+    """A strip that shows the whole window, with a box that moves the wavelength axis of another ``chart``."""
+    title = "The whole window. Drag the box, or its edges, to see another part below."
+    strip = Chart(WAVELENGTH, "", height=92, title=title, x_range=fixed(), tools="").line("flux", DATA, width=1)
+    wavelength, flux = observed(prepared, int(prepared.weights.sum(axis=1).argmax()))
+    group = -(-wavelength.size // OUTLINE)
+    kept = wavelength.size // group * group
+    strip.show(flux=tuple(values[:kept].reshape(-1, group).mean(axis=1) for values in (wavelength, flux)))
+    strip.frame(x=prepared.window)
+    tool = RangeTool(x_range=chart.figure.x_range, start_gesture="pan")
+    tool.overlay.update(fill_color=ACCENT, fill_alpha=0.25, line_color=ACCENT, line_dash="solid")
+    strip.figure.add_tools(tool)
+    strip.figure.toolbar_location = strip.figure.xaxis.axis_label = None
+    strip.figure.yaxis.visible = strip.figure.grid.visible = False
+    return strip
 
 
 def first_view(prepared: Prepared, pixels: int = VIEW) -> tuple[float, float]:
@@ -27,7 +61,7 @@ def first_view(prepared: Prepared, pixels: int = VIEW) -> tuple[float, float]:
     (float, float)
         Its ends, in Å.
     """
-    wavelength, flux = prepared.wavelength, prepared.flux.mean(axis=0)
+    wavelength, flux = prepared.wavelength, prepared.flux[good_rows(prepared)].mean(axis=0)
     if wavelength.size <= 1.3 * pixels:
         return float(wavelength[0]), float(wavelength[-1])
     depth = np.cumsum(np.nan_to_num(flux - np.nanmedian(flux)) ** 2)
@@ -252,10 +286,12 @@ class FourPanels:
         Parameters
         ----------
         prepared : Prepared
-            Its range of flux and its noise set the top and bottom axes.
+            The range of flux and the noise of its good epochs set the top and bottom axes.
         """
-        noise = np.median(prepared.weights[prepared.weights > 0]) ** -0.5
-        self.top.hold(np.percentile(1 + prepared.flux, [0.02, 99.98]))
+        flux, weights = (image[good_rows(prepared)] for image in (prepared.flux, prepared.weights))
+        noise = np.median(weights[weights > 0]) ** -0.5
+        # The faint ends of a good epoch are noisy too.
+        self.top.hold(np.percentile(1 + flux[weights * noise**2 > GOOD**4], [0.02, 99.98]))
         self.stars.hold()
         self.residual.hold([-5 * noise, 5 * noise])
 

@@ -12,10 +12,11 @@ from ..records.prepared import Prepared
 from ..records.record import Record
 from .chart import WAVELENGTH, Chart, fixed
 from .sources import refill
-from .spectra import simulated_label
+from .spectra import good_rows, simulated_label
 
 MAX_CELLS = 1_000_000  # in one picture; more pixels than that are averaged
-SHOWN_RIVALS = 4  # the cheapest
+SHOWN_RIVALS = 2  # the cheapest, beside that of one star
+AT_REST, ONE_STAR, STEADY_STAR = "one star at rest", "one moving star", "one moving star and nothing else"
 MISSING = "#EBB5D3"  # opaque, or on a dark page it would pass for a line
 
 
@@ -162,7 +163,7 @@ def mean_at_rest(prepared: Prepared, velocities: Array) -> Array:
 
 
 def result_trails(result: Record, follow: Chart) -> list[Trail]:
-    """The epochs as a trailed spectrum, and what each rival explanation leaves.
+    """The epochs as a trailed spectrum, and what the explanations that matter to the verdict leave.
 
     Parameters
     ----------
@@ -173,14 +174,23 @@ def result_trails(result: Record, follow: Chart) -> list[Trail]:
     Returns
     -------
     list of Trail
-        The epochs, and then the cheapest explanations in order.
+        The epochs, and then the explanations, cheapest first.
     """
     prepared, order = result.prepared, np.argsort(result.solve.v_a)
     title = simulated_label(prepared, "Every epoch as a row, in order of A's velocity. Pink pixels were not used.")
-    trails, rows = [Trail("Epochs", height=230, title=title, follow=follow)], flux_rows(prepared)[order]
-    trails[0].shade_for(rows).show_rows(prepared.wavelength, rows)
-    for name in sorted(result.rival_residuals, key=lambda name: result.evidence[name])[:SHOWN_RIVALS]:
-        title = f"What “{name}” leaves, lined up on star A. Its cost is {result.evidence[name]:,.0f} above the best."
-        trails.append(Trail("Epochs", height=190, title=title, key="In noise units", follow=follow).shade(-4, 4))
+    trails, rows = [Trail("Epochs", height=200, title=title, follow=follow)], flux_rows(prepared)
+    trails[0].shade_for(rows[good_rows(prepared)]).show_rows(prepared.wavelength, rows[order])
+    for name in _explanations(result):
+        title = f"What “{name}” leaves, lined up on star A."
+        if result.verdict in ("SB2", "undetermined"):
+            title += f" Its cost is {result.evidence[name]:,.0f}."
+        trails.append(Trail("Epochs", height=170, title=title, key="In noise units", follow=follow).shade(-4, 4))
         trails[-1].show_rows(prepared.wavelength, result.residuals(name)[order])
     return trails
+
+
+def _explanations(result: Record) -> list[str]:
+    """Under a verdict of one star, one with a second spectrum is never shown: its lower cost would read as a claim."""
+    ranked = sorted(result.rival_residuals, key=lambda name: result.evidence[name])
+    wanted = {"SB1": [ONE_STAR, STEADY_STAR], "constant": [AT_REST], "SB2": [*ranked[:1], ONE_STAR]}
+    return [name for name in ranked if name in wanted.get(result.verdict, [*ranked[:SHOWN_RIVALS], ONE_STAR])]

@@ -32,6 +32,7 @@ def prepare(
     window: Windows | None = None,
     resolution: Resolution | None = None,
     mask: Sequence[tuple[float, float]] = (),
+    keep: Sequence[tuple[float, float]] = (),
     median_width: float | None = None,
     templates: Library | None = None,
     rivals: bool = True,
@@ -52,6 +53,8 @@ def prepare(
         the observations.
     mask : list of (float, float)
         Ranges that get no weight, in Å as observed.
+    keep : list of (float, float)
+        Ranges of the window that keep their weight, even if `look` would leave them out.
     median_width : float, optional
         In km/s; usually 8,000. Wider features are removed with the continuum.
     templates : stars.TemplateGrid, optional
@@ -75,7 +78,7 @@ def prepare(
     (6, 462)
     """
     given: dict[str, Any] = {"window": window, "resolution": resolution, "mask": mask, "median_width": median_width}
-    return prepare_for(observations, Options(**given, templates=templates or True, rivals=rivals))
+    return prepare_for(observations, Options(**given, keep=keep, templates=templates or True, rivals=rivals))
 
 
 def prepare_for(observations: Observations, options: Options) -> Prepared:
@@ -117,7 +120,7 @@ def prepare_selected(observations: Observations, options: Options, selection: Se
     seen = selection.seen.without_epochs(dropped)
     notes += [*notes_on(seen), *_partial_coverage(observations, grid, {index: epochs[index] for index in rows})]
     flux, weights, level = map(np.array, zip(*rows.values(), strict=True))
-    withheld = emission & is_withheld
+    withheld = emission & is_withheld & ~inside(grid.wavelength, options.keep)
     left_out = [f"{observations[index].source} {why}, so it is left out." for index, why in sorted(dropped.items())]
     return Prepared(
         grid=grid,
@@ -140,6 +143,8 @@ def prepare_selected(observations: Observations, options: Options, selection: Se
         earth_velocities=tuple(epoch.earth_velocity for epoch in observations),
         library=options.library,
         masks=options.mask,
+        kept=options.keep,
+        name=observations.name,
         parts=selection.windows,
         seen=seen,
         notes=(*observations.notes, *notes),

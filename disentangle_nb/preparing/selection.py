@@ -9,7 +9,7 @@ from ..core.doppler import C
 from ..core.types import Array, InputError
 from ..looking.account import account_of, flawed_tiles, left_out_by
 from ..looking.sheet import Mark
-from ..looking.steps import Sight, examine
+from ..looking.steps import MIN_SNR, Sight, examine
 from ..looking.stretches import BAD, BLANK, EARTH, EMISSION, STAR, STILL, kinds_of_pixels
 from ..observations import Epoch, Observations
 from ..options import Options
@@ -20,6 +20,7 @@ from .window import Choice, choose_window, common_range, inside, listed, native_
 
 SURROUNDINGS = 6000.0  # km/s beyond a given window that are looked at too, to tell what is usual there
 NEARLY_ALL = 0.9  # share of a given window: if the look would leave out more, the window is obeyed instead
+WORTHLESS = 0.1  # share of the second best S/N, below which an epoch has under a hundredth of that one's weight
 LISTED = 4  # ranges of one kind that a note names
 KIND_NAMES = {
     "gas": "interstellar lines",
@@ -135,13 +136,17 @@ def _look(observations: Observations, epochs: list[Epoch], indices: Array, optio
 
 
 def _unfit_epochs(observations: Observations, sight: Sight, indices: Array, options: Options) -> dict[int, str]:
-    """Repeats, and epochs unlike the rest. One in eclipse is unlike the rest too, and is kept if that is expected."""
+    """Repeats, and epochs that are noise or unlike the rest. One in eclipse is kept, if that is expected."""
     unfit = {}
     for row, first in sight.repeats.items():
         repeat, original = int(indices[row]), int(indices[first])
         name = observations[original].source
         name = f"epoch {original}" if name == observations[repeat].source else name
         unfit[repeat] = f"has the same noise as {name}, and is the same exposure"
+    # What was too faint to be looked at keeps its flaws, and beside far better epochs it has nothing else to add.
+    is_faint = (sight.snr <= MIN_SNR) & (sight.snr < WORTHLESS * np.sort(np.nan_to_num(sight.snr))[-2])
+    for index, snr in zip(indices[is_faint].tolist(), sight.snr[is_faint], strict=True):
+        unfit[index] = f"has no continuum above its noise (S/N {snr:.1f} per resolution element)"
     if options.rivals and options.variable_light is False:
         why = "does not show the lines that the other epochs share (it may be of another star, or in eclipse)"
         unfit |= dict.fromkeys(indices[sight.unlike].tolist(), why)
@@ -149,9 +154,13 @@ def _unfit_epochs(observations: Observations, sight: Sight, indices: Array, opti
 
 
 def _marks_to_obey(sight: Sight, options: Options) -> list[Mark]:
-    """Lines that the user has asked to have fitted as a third spectrum are kept."""
+    """Lines that the user has asked to have fitted as a third spectrum are kept, and so is all in ``keep``."""
     fitted = {"telluric": "earth", "static": "gas"}.get(options.third) if isinstance(options.third, str) else None
-    return [mark for mark in sight.unwanted if mark.kind != fitted] if options.rivals else []
+    marks = [mark for mark in sight.unwanted if mark.kind != fitted] if options.rivals else []
+    if not options.keep:
+        return marks
+    elsewhere = ~inside(sight.sheet.grid.wavelength, options.keep)
+    return [mark._replace(where=mark.where & elsewhere) for mark in marks]
 
 
 def _is_unbroken(options: Options) -> bool:

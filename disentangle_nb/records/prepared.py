@@ -54,12 +54,16 @@ class Prepared:
         Your own templates, or None for the bundled ones.
     masks : tuple of (float, float)
         The ranges that you asked to have ignored, in Å.
+    kept : tuple of (float, float)
+        Those that you asked to have fitted, whatever the look advised.
     parts : tuple of (float, float)
         The windows, if there are several. The pixels between them have no weight.
     seen : Seen
         What `look` found, and all that was left out on its advice.
     emission_flux, emission_weights : arrays of shape (epochs used, pixels), or None
         What ``flux`` and ``weights`` would be at the emission lines that were left out, and 0 elsewhere.
+    name : str
+        The object's, if it is known.
     simulated : bool
         Whether the data were simulated, in whole or in part.
     notes, warnings : tuple of str
@@ -83,10 +87,12 @@ class Prepared:
     earth_velocities: tuple[float | None, ...] = field(default=(), repr=False)
     library: Any = field(default=None, repr=False, compare=False)
     masks: tuple[tuple[float, float], ...] = ()
+    kept: tuple[Range, ...] = ()
     parts: tuple[Range, ...] = ()
     seen: Seen = field(default=Seen(), repr=False)
     emission_flux: Array | None = field(default=None, repr=False)
     emission_weights: Array | None = field(default=None, repr=False)
+    name: str = ""
     simulated: bool = False
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()

@@ -23,7 +23,7 @@ FITTING = tuple(each.name for each in fields(Options) if each.name not in ("velo
 PAIRS = {"position": ("ra", "dec"), "window": ("window_low", "window_high")}  # options that two columns may give
 COLUMNS = (*READING, *PER_OBJECT, *FITTING, *(half for pair in PAIRS.values() for half in pair))
 WORDS = ("medium", "frame", "unit", "target", "method")
-RANGES = ("window", "mask", "companion_teff", "companion_vsini")
+RANGES = ("window", "mask", "keep", "companion_teff", "companion_vsini")
 PATHS = ("templates", "other_velocities")
 SWITCHES = {"true": True, "yes": True, "false": False, "no": False}
 SEXAGESIMAL = re.compile(r"([+-]?)(\d+)[:hd ]+(\d+)[:m' ]+([\d.]+)")
@@ -102,7 +102,7 @@ def _value(name: str, cell: str, folder: Path) -> Any:
         return [_number(each) for each in cell.replace(", ", " ").split()]
     if name in RANGES:
         ranges = [list(map(_number, re.split(r"\s*[-–:\s]\s*|,\s+", each.strip()))) for each in cell.split(";")]
-        return ranges if name == "mask" or ranges[1:] else ranges[0]
+        return ranges if name in ("mask", "keep") or ranges[1:] else ranges[0]
     value = _number(cell)
     return int(value) if value.is_integer() else value
 

@@ -54,6 +54,17 @@ def test_the_look_counts_the_epochs_that_a_fit_will_use():
     assert "Fewer than two epochs" in dn.look(noisy[[0, 5]]).warnings[-1]
 
 
+def test_an_epoch_too_faint_to_be_looked_at_is_left_out_only_beside_far_better_ones():
+    noise = np.random.default_rng(0).normal(0, 0.9, star(**SUN)[0][0].flux.size)
+
+    def used(snr):
+        observations = star(**SUN | {"snr": snr})[0]
+        noisy = altered(observations, lambda i, e: {"flux": e.flux + noise * (i == 2), "error": None})
+        return prepare(noisy, resolution=7500).used
+
+    assert 2 not in used(60) and 2 in used(4)
+
+
 def test_repeats_are_found_by_their_noise_however_they_are_scaled():
     def as_counts(index, epoch):
         scale = 3000 * (epoch.wavelength / 5000) ** 4 if index > 2 else 1
@@ -120,6 +131,14 @@ def test_the_looks_advice_is_what_a_fit_takes(behind_gas):
     assert np.mean((by_hand.weights > 0) == (prepared.weights > 0)) > 0.995
     assert list(look.stretches) == ["low", "high", "kind"]
     assert np.all(look.stretches["low"][1:].to_numpy() == look.stretches["high"][:-1].to_numpy())
+
+
+def test_a_range_that_is_to_be_kept_is_fitted_whatever_the_look_finds(behind_gas):
+    observations = with_lines(behind_gas[0], {5696.0: 0.8}, 60)
+    for keep, expected in (((), []), ([(5885, 5893)], [5890]), ([(5685, 5705)], [5696])):
+        prepared = prepare(observations, keep=keep)
+        assert [at for at in (5696, 5890, 5896) if has_weight(prepared, at).all()] == expected
+        assert not any(row.low < at < row.high for row in prepared.left_out for at in expected)
 
 
 def test_a_result_records_all_that_was_left_out(behind_gas, tmp_path):

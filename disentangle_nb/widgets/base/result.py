@@ -9,7 +9,7 @@ from ...core import Solution, normalise
 from ...core.types import Array
 from ...plots.chart import ACCENT, DATA, stack
 from ...plots.measured import measured_stars
-from ...plots.spectra import FourPanels, first_view
+from ...plots.spectra import FourPanels, first_view, good_rows, telling_row
 from ...plots.trail import Trail, flux_rows
 from ...records.record import Record
 from ...records.summary import MEANINGS
@@ -95,12 +95,13 @@ class ResultExplorer(Explorer):
         panels.top.frame(x=first_view(prepared, VIEW))
         self._trail = Trail("Epoch", x=None, key=None, height=105, follow=panels.top, title=" ")
         self._trail.retitle("Every epoch as a row of grey. Dark is low flux.")
-        self._trail.shade_for(rows := flux_rows(prepared)).show_rows(prepared.wavelength, rows)
+        rows = flux_rows(prepared)
+        self._trail.shade_for(rows[good_rows(prepared)]).show_rows(prepared.wavelength, rows)
         self._trail.layer("row", "hspan", {"y": "at"}, line_color=ACCENT, line_width=2)
         apart, q = np.abs(fitted.v_a - fitted.v_b), fitted.mass_ratio
         super().__init__(
             stack(self._trail, panels.layout),
-            epoch=slider("Epoch", int(apart.argmax()), 0, fitted.v_a.size - 1, 1),
+            epoch=slider("Epoch", telling_row(prepared, apart), 0, fitted.v_a.size - 1, 1),
             mass_ratio=log_slider("Mass ratio q", q, q / Q_REACH, q * Q_REACH, step=0.005),
             smoothing=log_slider(
                 "Smoothing γ", max(fitted.smoothing[0], 1e-6), *SMOOTHING_RANGE, step=0.1, style=".2r"
@@ -117,7 +118,7 @@ class ResultExplorer(Explorer):
         if truth:
             self._show_truth(truth)
         panels.hold(prepared)
-        self._open(steps(q, int(apart.argmin())) if truth and result.verdict == "SB2" else ())
+        self._open(steps(q, telling_row(prepared, -apart)) if truth and result.verdict == "SB2" else ())
         self._stars = fold("Each star on its true continuum", ipywidgets.VBox())
         self._stars.observe(self._show_stars, "selected_index")
         self.widget.children = (*self.widget.children, self._stars)

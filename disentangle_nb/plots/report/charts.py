@@ -1,21 +1,16 @@
-"""A result as plots, and as one HTML page."""
+"""A result's single plots."""
 
 from functools import partial
-from os import PathLike
 from typing import Any
 
 import numpy as np
 
-from ..io.saving.writing import check_ending, write_whole
-from ..records import summary
-from ..records.record import Record
-from . import velocities
-from .chart import MODEL, STAR_A, STAR_B, STAR_C, WAVELENGTH, Chart, beside, cells, snug, stack
-from .measured import measured_stars
-from .page import page
-from .spectra import FourPanels, StarPanels, simulated_label
-from .stretches import stretch_chart
-from .trail import result_trails
+from ...records.record import Record
+from .. import velocities
+from ..chart import MODEL, STAR_A, STAR_B, STAR_C, WAVELENGTH, Chart, cells, snug
+from ..spectra import FourPanels, StarPanels, simulated_label, telling_row
+
+WELL_MEASURED = 3.0  # times the median error: noisier pixels, as at a spectrum's ends, do not set an axis
 
 
 class ResultSpectra(StarPanels):
@@ -54,20 +49,41 @@ class ResultSpectra(StarPanels):
         self.top.retitle(simulated_label(result.prepared, title))
 
 
+def shows_b(result: Record) -> bool:
+    """Whether there is a second spectrum to draw. Under a verdict of one star, the solve's B is only formal."""
+    return result.verdict == "SB2" or (result.verdict == "undetermined" and bool(result.epochs["v_b"].notna().any()))
+
+
 def spectra_panels(result: Record) -> ResultSpectra:
-    """The disentangled spectra."""
-    spectra = ResultSpectra(150, len(result.solve.shares))
+    """The disentangled spectra, of those stars that are seen."""
+    has_third = "c" in result.spectra
+    spectra = ResultSpectra(150, 3 if has_third else 2 if shows_b(result) else 1)
     spectra.show_result(result)
+    for chart, star in zip(spectra.charts, "abc", strict=False):
+        flux, error = result.spectra[star], result.spectra[f"{star}_err"]
+        chart.hold(flux[error <= WELL_MEASURED * error.median()].quantile([0.0005, 0.9995]), margin=0.1)
+    if shows_b(result) and result.verdict != "SB2":
+        spectra.charts[1].figure.yaxis.axis_label = "Second spectrum"
+    if has_third and not shows_b(result):
+        del spectra.charts[1]
     return spectra
 
 
 def epoch_panels(result: Record) -> tuple[Chart, Chart]:
-    """One epoch with its model, and what that leaves."""
+    """One good epoch with its model, and what that leaves."""
     solve, prepared, epoch = result.solve, result.prepared, FourPanels()
-    solution = solve.problem(prepared).solve(solve.smoothing, ridge=solve.ridge)
-    epoch.show(prepared, solution, int(np.abs(solve.v_a - solve.v_b).argmax()), solve.shares)
-    epoch.top.retitle(simulated_label(prepared, "The epoch at which the stars are furthest apart"))
+    if shows_b(result):
+        solution = solve.problem(prepared).solve(solve.smoothing, ridge=solve.ridge)
+        row = telling_row(prepared, np.abs(solve.v_a - solve.v_b))
+        title = "The epoch at which the lines are furthest apart, of the good ones"
+    else:
+        stars = [0] if solve.v_c is None else [0, 2]
+        problem = prepared.problem(solve.v_a, *([] if solve.v_c is None else [solve.v_c]), order=solve.order)
+        solution = problem.solve(np.take(solve.smoothing, stars), ridge=np.take(solve.ridge, stars))
+        row, title = int(prepared.weights.sum(axis=1).argmax()), "The best epoch, and the model of one star"
+    epoch.show(prepared, solution, row, solve.shares, simulated_label(prepared, title))
     epoch.frame(prepared)
+    epoch.hold(prepared)
     return epoch.top, epoch.residual
 
 
@@ -75,7 +91,10 @@ def velocity_chart(result: Record) -> Chart:
     """The velocities against time. The paper's method, and an earlier release, have only the model's."""
     measured = result.measured_velocities
     table, title = (measured, "Measured velocities") if len(measured) else (result.epochs, "The model's velocities")
-    return velocities.against_time(velocities.as_rows(table), simulated_label(result.prepared, title))
+    rows = velocities.as_rows(table)
+    chart = velocities.against_time(rows, simulated_label(result.prepared, title))
+    error = rows["velocity_err"].median()  # that of a poor epoch would flatten the rest
+    return chart.hold(rows["velocity"], rows["velocity"] - error, rows["velocity"] + error, margin=0.1)
 
 
 def orbit_panels(result: Record) -> Any | None:
@@ -170,46 +189,3 @@ def limit_map(result: Record, *, height: int, title: str) -> Chart:
     chart.heat_map("limits", "α", log=True).show(limits=cells(range(table.shape[1]), range(len(table)), table))
     chart.name_ticks("x", {index: f"{float(teff) / 1000:.3g}" for index, teff in enumerate(table.columns)})
     return chart.name_ticks("y", {index: f"{vsini:g}" for index, vsini in enumerate(table.index)})
-
-
-def report(result: Record) -> bytes:
-    """A result's summary and plots, as a page that needs no network.
-
-    Parameters
-    ----------
-    result : Result
-
-    Returns
-    -------
-    bytes
-        The HTML, in UTF-8.
-    """
-    prepared, epoch = result.prepared, epoch_panels(result)
-    evidence = (profile_chart(result), light_ratio_chart(result), limits_chart(result), k_b_chart(result))
-    plots: Any = stack(
-        *spectra_panels(result).charts,
-        orbit_panels(result) or velocity_chart(result),
-        *([beside(*filter(None, evidence))] if any(evidence) else []),
-        *epoch,
-        *result_trails(result, epoch[0]),
-        *measured_stars(result),
-        *filter(None, [stretch_chart(prepared)]),
-    )
-    return page(
-        f"Disentangling of {prepared.sources[0]} and {len(prepared.sources) - 1} more",
-        [summary.as_html(result.to_dict()), plots],
-    )
-
-
-def save_report(result: Record, path: str | PathLike[str], *, overwrite: bool) -> None:
-    """Write a result's `report` to a file.
-
-    Parameters
-    ----------
-    result : Result
-    path : path
-    overwrite : bool
-        Whether a file that exists may be replaced.
-    """
-    check_ending(path, "HTML")
-    write_whole(path, report(result), overwrite=overwrite)
