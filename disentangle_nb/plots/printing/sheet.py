@@ -82,7 +82,7 @@ def to_matplotlib(layout: Any, *, width: float | None = None, caption: str = "")
         panel.draw(axes)
     for panel, axes in placed:
         panel.set_ends(axes)
-    figure.align_ylabels([axes for _, axes in placed])
+    _align_labels(figure, [axes for _, axes in placed])
     if lines:
         figure.text(MARGIN / across, MARGIN / down, "\n".join(lines), fontsize=CAPTION_SIZE, va="bottom", **LITERAL)
     return figure
@@ -136,6 +136,12 @@ def _place(figure: Figure, part: Panel | _Group, place: Any) -> list[tuple[Panel
     else:
         grid = place.subgridspec(1, len(part.parts), width_ratios=[max(each.inner_width, 1) for each in part.parts])
     return [pair for index, each in enumerate(part.parts) for pair in _place(figure, each, grid[index])]
+
+
+def _align_labels(figure: Figure, panels: list[Axes]) -> None:
+    """Line up the y labels of each stack. Given all at once, matplotlib would take stacks side by side for one."""
+    for grid in dict.fromkeys(axes.get_gridspec() for axes in panels):
+        figure.align_ylabels([axes for axes in panels if axes.get_gridspec() is grid])
 
 
 def _share_ranges(placed: list[tuple[Panel, Axes]]) -> None:
