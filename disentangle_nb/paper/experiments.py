@@ -1,7 +1,7 @@
 """One blind fit of one of the paper's systems, and what the figures need from it."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
@@ -110,7 +110,7 @@ class Data:
         Parameters
         ----------
         velocities : array of shape (2, epochs)
-            In km/s.
+            In km/s. An epoch that has none gets no weight.
         method : {"paper", "default"}
         smoothing : float, optional
             γ. By default 5 for the paper's method, and the most likely one for the other.
@@ -119,7 +119,11 @@ class Data:
         -------
         Solution
         """
-        problem = self.prepared.problem(*np.array(velocities), order=1 if method == "paper" else ORDER)
+        velocities = np.array(velocities, dtype=float)
+        known = np.isfinite(velocities).all(axis=0)
+        prepared = replace(self.prepared, weights=self.prepared.weights * known[:, None])
+        velocities[:, ~known] = velocities[:, known].mean(axis=1, keepdims=True)
+        problem = prepared.problem(*velocities, order=1 if method == "paper" else ORDER)
         if method == "paper":
             return problem.solve(GOOD_SMOOTHING if smoothing is None else smoothing)
         chosen, ridge = smoothing_by_likelihood(problem)
@@ -152,7 +156,8 @@ def data_of(cell: Cell) -> Data:
     with warnings.catch_warnings(action="ignore"):  # the faintest companions are a little cooler than the library
         observations, reference = simulate(**cell.simulation)
     label = f"Simulated, {cell.system} primary, R = {cell.resolution:,.0f}"
-    return Data(observations=observations, prepared=prepare(observations), reference=reference, label=label)
+    prepared = prepare(observations, rivals=False)  # the paper fits every epoch, however unlike the others
+    return Data(observations=observations, prepared=prepared, reference=reference, label=label)
 
 
 def _by_paper(data: Data, cell: Cell) -> Outcome:
@@ -183,15 +188,18 @@ def _by_default(data: Data, cell: Cell) -> Outcome:
         np.array(list(vars(each).values()), dtype=float)
         for each in (result.mass_ratio, result.systemic_velocity, result.light_ratio)
     )
+    velocities = np.full((2, len(data.observations)), np.nan)  # an epoch that the fit leaves out has none
+    velocities[:, result.prepared.used] = result.solve.v_a, result.solve.v_b
+    velocities = velocities[:, data.prepared.used]
     errors = [
         np.log(q[2] / q[1]) / 2,
         (systemic[2] - systemic[1]) / 2,
         np.log(ratio[2] / ratio[1]) / 2,
-        *result.epochs["v_a_err"].dropna(),
+        *result.epochs["v_a_err"].iloc[data.prepared.used],
     ]
     return {
-        "velocities": [result.solve.v_a, result.solve.v_b],
-        "found": [q[0], systemic[0], ratio[0], *result.solve.v_a],
+        "velocities": velocities,
+        "found": [q[0], systemic[0], ratio[0], *velocities[0]],
         "errors": errors,
         "verdict": result.verdict,
         "limit": result.light_ratio_limit,
@@ -215,16 +223,14 @@ def run(cell: Cell) -> Outcome:
     with one_thread():
         data = data_of(cell)
         outcome = (_by_paper if cell.method == "paper" else _by_default)(data, cell)
-    known, found = data.reference, np.array(outcome["found"])
-    true = np.array(
-        [known.mass_ratio, known.systemic_velocity, known.light_ratio, *getattr(known, "v_a", np.nan * found[3:])]
-    )
-    swapped = bool(
-        known.light_ratio and hasattr(known, "v_b") and np.std(found[3:] - known.v_b) < np.std(found[3:] - true[3:])
-    )
+    known, found, used = data.reference, np.array(outcome["found"]), data.prepared.used
+    v_a, v_b = (getattr(known, name, np.full(len(data.observations), np.nan))[used] for name in ("v_a", "v_b"))
+    fitted = np.isfinite(found[3:])
+    swapped = bool(known.light_ratio and np.std((found[3:] - v_b)[fitted]) < np.std((found[3:] - v_a)[fitted]))
+    true = np.array([known.mass_ratio, known.systemic_velocity, known.light_ratio, *v_a])
     if swapped:
-        true = np.array([1 / true[0], true[1], 1 / true[2], *known.v_b])
-    mine, theirs = ((row[3:], row[0], row[1], row[2]) for row in (found, true))
+        true = np.array([1 / true[0], true[1], 1 / true[2], *v_b])
+    mine, theirs = ((row[3:][fitted], row[0], row[1], row[2]) for row in (found, true))
     merit = figure_of_merit(mine, theirs) if np.isfinite(true).all() else None
     teff_b = known.star_b and known.star_b.teff
     return plain(

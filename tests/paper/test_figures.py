@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,7 +9,7 @@ from helpers import write_echelle
 import disentangle_nb as dn
 from disentangle_nb import paper, widgets
 from disentangle_nb.cli import main
-from disentangle_nb.paper import export, runner, stored
+from disentangle_nb.paper import experiments, export, runner, stored
 
 COARSER_AT_A_GLANCE = ("06", "07", "09", "B1", "B2")
 
@@ -82,6 +84,27 @@ def test_images_are_whole_and_need_no_browser(tmp_path, monkeypatch, kind, start
     if kind == "svg":
         labels = ("recovered velocity", "Mass ratio q", "Systemic (km/s)", "Light ratio α", "Figure 9.", "Simulated")
         assert all(label in image.decode() for label in labels)
+
+
+@pytest.mark.parametrize("name", ["06", "08", "09"])
+def test_panels_side_by_side_keep_their_width_and_their_labels(name):
+    figure = paper.FIGURES[name](precomputed=True).to_matplotlib()
+    figure.draw_without_rendering()
+    for axes in (axes for axes in figure.axes if axes.get_label() != "<colorbar>"):
+        box, label = axes.get_window_extent(), axes.yaxis.label
+        assert box.width > 0.2 * figure.bbox.width
+        assert not label.get_text() or 0 < box.x0 - label.get_window_extent().x1 < 0.6 * figure.dpi
+
+
+def test_an_epoch_that_the_fit_leaves_out_is_left_out_of_the_score(monkeypatch):
+    def without_one(observations, **options):
+        blank = replace(observations[2], flux=np.random.default_rng(0).normal(size=observations[2].flux.size))
+        return dn.disentangle(replace(observations, epochs=(*observations[:2], blank, *observations[3:])), **options)
+
+    monkeypatch.setattr(experiments, "disentangle", without_one)
+    outcome = experiments.run(cell := experiments.Cell(method="default"))
+    assert outcome["found"][3 + 2] is None and outcome["fom"] > 0.9
+    assert np.isfinite(experiments.data_of(cell).solve(outcome["velocities"], "default").spectra).all()
 
 
 def test_real_spectra_take_the_place_of_a_stand_in(tmp_path):
