@@ -71,6 +71,12 @@ def look(
 class Look:
     """What `look` found. Print it for a summary, or `explore` it in a notebook.
 
+    Parameters
+    ----------
+    observations : Observations
+    options : pipeline.Options
+        Those of the fit that is to be foreseen. `look` makes them from its arguments.
+
     Attributes
     ----------
     stretches : pandas.DataFrame
@@ -164,7 +170,12 @@ class Look:
     def broadening_functions(self) -> pd.DataFrame:
         """The profile, per km/s, that turns a sharp model star into each epoch, in a column, by ``velocity`` in km/s.
 
-        A pair shows two peaks. ``attrs["star"]`` is the model. It raises `InputError` if no model star can serve.
+        A pair shows two peaks. ``attrs["star"]`` is the model.
+
+        Raises
+        ------
+        InputError
+            If no model star can serve.
         """
         with one_thread():
             prepared = self._prepared or prepare_selected(self._observations, self._options, self._selection)

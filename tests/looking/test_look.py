@@ -55,14 +55,14 @@ def test_the_look_counts_the_epochs_that_a_fit_will_use():
 
 
 def test_an_epoch_too_faint_to_be_looked_at_is_left_out_only_beside_far_better_ones():
-    noise = np.random.default_rng(0).normal(0, 0.9, star(**SUN)[0][0].flux.size)
+    noise = np.random.default_rng(0).normal(0, 0.8, star(**SUN)[0][0].flux.size)
 
     def used(snr):
         observations = star(**SUN | {"snr": snr})[0]
         noisy = altered(observations, lambda i, e: {"flux": e.flux + noise * (i == 2), "error": None})
         return prepare(noisy, resolution=7500).used
 
-    assert 2 not in used(60) and 2 in used(4)
+    assert 2 not in used(60) and 2 in used(8)
 
 
 def test_repeats_are_found_by_their_noise_however_they_are_scaled():
