@@ -2,6 +2,7 @@
 
 from . import datasets, stars
 from .core.types import InputError
+from .follow_up import companions, plan
 from .inspection import look
 from .io.instruments.custom import register_instrument
 from .io.reading import read
@@ -20,6 +21,7 @@ __all__ = [
     "Observations",
     "Result",
     "Star",
+    "companions",
     "completeness",
     "datasets",
     "disentangle",
@@ -27,6 +29,7 @@ __all__ = [
     "load",
     "load_catalogue",
     "look",
+    "plan",
     "read",
     "register_instrument",
     "simulate",

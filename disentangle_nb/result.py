@@ -145,7 +145,8 @@ class Result(Record):
         ----------
         name : str
             "orbit", "spectra", "velocities", "samples", "epoch", "trails", "normalised_spectra", "kiel_diagram",
-            "light_ratios", "mass_ratio_profile", "light_ratio_limits", "k_b_profile" or "look".
+            "light_ratios", "mass_ratio_profile", "light_ratio_limits", "k_b_profile", "look" or "companions". The last
+            takes star A for a normal star; `companions` draws it for any other mass.
         width : float, optional
             In inches. By default it fills a page; 3.3 suits one column.
 

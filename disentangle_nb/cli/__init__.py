@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from .. import InputError, __version__
 from ..records.summary import printable
-from . import figures, fit, homework, inspect, lab, orbit, survey
+from . import companions, figures, fit, homework, inspect, lab, orbit, plan, survey
 
 
 def make_parser() -> argparse.ArgumentParser:
@@ -16,7 +16,7 @@ def make_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="disentangle-nb", description="Blind spectral disentangling of binary stars.")
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for module in (lab, fit, orbit, inspect, survey, figures, homework):
+    for module in (lab, fit, orbit, companions, plan, inspect, survey, figures, homework):
         module.add_to(commands)
     return parser
 

@@ -1,4 +1,4 @@
-"""Options that `fit` and `orbit` share: known elements going in, and figures and tables coming out."""
+"""Options that several commands share: known elements going in, and figures and tables coming out."""
 
 import argparse
 from pathlib import Path
@@ -54,9 +54,14 @@ def check_outputs(options: argparse.Namespace) -> None:
     """Refuse, before the work, files that could not be written after it."""
     for wanted, endings in ((options.save_figure, FIGURE_ENDINGS), (options.save_table, ENDINGS)):
         for _, path in wanted:
-            if Path(path).suffix.lower() not in endings:
-                raise InputError(f"Cannot tell how to write {path}. End its name in {', '.join(endings)}.")
-            check_target(path, options.overwrite)
+            check_output(path, endings, options.overwrite)
+
+
+def check_output(path: str, endings: tuple[str, ...], overwrite: bool) -> None:
+    """Refuse one file that could not be written, or that has none of these ``endings`` if there are any."""
+    if endings and Path(path).suffix.lower() not in endings:
+        raise InputError(f"Cannot tell how to write {path}. End its name in {', '.join(endings)}.")
+    check_target(path, overwrite)
 
 
 def write_outputs(options: argparse.Namespace, found: Any) -> None:

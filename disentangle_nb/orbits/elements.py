@@ -55,24 +55,27 @@ def checked_elements(elements: Any) -> dict[str, Given] | None:
 
 
 def _given(name: str, value: Any) -> Given:
-    unit, low, high = ELEMENTS[name]
+    given = checked_value(value, f"The element {name}", *ELEMENTS[name])
+    if name == "period" and given.error >= given.value:
+        raise InputError(f"The period's error, {given.error:g} d, exceeds it. Give (value, error), and not a range.")
+    return given
+
+
+def checked_value(value: Any, what: str, unit: str | None, low: float, high: float) -> Given:
+    """A number, a pair (value, error) or an `Estimate`, in ``unit``. ``what`` starts any message."""
     parts = value
     if isinstance(value, Estimate):
         parts = value.value, ((value.high or 0.0) - (value.low or 0.0)) / 2
     elif isinstance(value, list | tuple):
         parts = [getattr(part, "jd", part) for part in value]
-    numbers = as_array(getattr(parts, "jd", parts), unit, f"The element {name}")
+    numbers = as_array(getattr(parts, "jd", parts), unit, what)
     if numbers.shape not in ((), (1,), (2,)) or not np.isfinite(numbers).all() or isinstance(value, bool):
-        raise InputError(f"The element {name} must be a number, or a pair (value, error), not {value!r}.")
+        raise InputError(f"{what} must be a number, or a pair (value, error), not {value!r}.")
     given = Given(*map(float, numbers.ravel()))
     if not low <= given.value <= high:
-        raise InputError(f"The element {name} must lie from {low:g} to {high:g}, and is {given.value:g}.")
+        raise InputError(f"{what} must lie from {low:g} to {high:g}, and is {given.value:g}.")
     if given.error < 0:
-        raise InputError(
-            f"The error of the element {name} is {given.error:g}. Give a positive one, or none to hold it."
-        )
-    if name == "period" and given.error >= given.value:
-        raise InputError(f"The period's error, {given.error:g} d, exceeds it. Give (value, error), and not a range.")
+        raise InputError(f"{what} has an error of {given.error:g}. Give a positive one, or none to hold it.")
     return given
 
 

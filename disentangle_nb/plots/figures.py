@@ -9,6 +9,7 @@ from ..records.estimates import Orbit
 from ..records.record import Record
 from . import velocities
 from .chart import stack
+from .companions import assumed_chart
 from .measured import kiel_diagram, normalised_spectra
 from .printing import render, to_matplotlib
 from .report import charts
@@ -33,6 +34,7 @@ FIGURES: dict[str, tuple[Callable[[Record], Any], str]] = {
     "mass_ratio_profile": (charts.profile_chart, "That needs two stars, and a mass ratio that was not given."),
     "light_ratio_limits": (charts.limits_chart, "Only an SB1 has them."),
     "k_b_profile": (charts.k_b_chart, "Only an SB1 with one orbit has it."),
+    "companions": (assumed_chart, "It needs an SB1 with an orbit, a Teff and a log g. Otherwise, use dn.companions."),
 }
 
 

@@ -52,8 +52,13 @@ class Spectrograph:
 
     def template(self, star: Star, median_width: int) -> Array:
         """The star at rest, normalised as the data are and less 1."""
+        return self.normalised(star, median_width)[0]
+
+    def normalised(self, star: Star, median_width: int) -> tuple[Array, Array]:
+        """`template`, and the running median that was divided out."""
         flux = self.observe(star)
-        return flux / _level(flux, median_width) - 1
+        level = _level(flux, median_width)
+        return flux / level - 1, level
 
     def unrotated(self, star: Star, median_width: int) -> tuple[Array, Array]:
         """`template` with its lines left narrow, for a fit to broaden; and the rotating star's running median."""

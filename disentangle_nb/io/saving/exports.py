@@ -23,7 +23,8 @@ TABLES += (MEASURED, "light_ratios", "k_b_profile")
 ORBIT_TABLES = ("orbit", "samples", "observed")
 ENDINGS = (".ecsv", ".csv", ".tex")
 UNITS = {"time": "d", "teff": "K", "vsini": "km/s", "wavelength": "Angstrom", "low": "Angstrom", "high": "Angstrom"}
-UNITS |= ORBIT_UNITS | dict.fromkeys(("velocity", "velocity_err", "residual", "scatter"), "km/s")
+UNITS |= ORBIT_UNITS | dict.fromkeys(("velocity", "velocity_err", "residual", "scatter", "separation"), "km/s")
+UNITS["mass"] = "solMass"
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -78,6 +79,19 @@ def save_orbit_table(orbit: Orbit, name: str, path: str | PathLike[str], *, over
     _check(name, ORBIT_TABLES, path)
     content = _content(_orbit_frame(orbit, name), Path(path).suffix.lower(), {}, orbit.warnings)
     write_whole(path, content, overwrite=overwrite)
+
+
+def save_frame(
+    frame: pd.DataFrame, path: str | PathLike[str], about: dict[str, Any], warnings: tuple[str, ...], *, overwrite: bool
+) -> None:
+    """See `Companions.save_table` and `Plan.save_table`."""
+    ending = Path(path).suffix.lower()
+    if ending not in ENDINGS:
+        raise InputError(f"Cannot tell how to write {path}. End its name in .ecsv, .csv or .tex.")
+    if ending == ".tex" and "reason" in frame:
+        ranges = frame.replace(np.inf, np.nan).assign(mass=np.nan, kind=frame["kind"].str.replace("_", " "))
+        frame = ranges[["kind", "status", "mass", "mass_low", "mass_high"]]
+    write_whole(path, _content(frame, ending, about, warnings), overwrite=overwrite)
 
 
 def _check(name: str, names: tuple[str, ...], path: str | PathLike[str]) -> None:

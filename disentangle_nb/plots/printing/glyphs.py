@@ -117,7 +117,7 @@ def legend_handle(layer: Layer) -> Any:
 
 
 def _line(axes: Axes, layer: Layer) -> list[Any]:
-    return axes.plot(*layer.numbers("x", "y"), color=layer.colour("line"), **layer.stroke())
+    return axes.plot(*layer.numbers("x", "y"), color=layer.colour("line"), solid_capstyle="butt", **layer.stroke())
 
 
 def _lines(axes: Axes, layer: Layer, paths: Any) -> list[Any]:

@@ -7,6 +7,7 @@ from typing import Any
 
 from ...io.saving.writing import check_ending, write_whole
 from ...records.record import Record
+from ..companions import assumed_conclusion, report_section
 from ..page import page
 from ..stretches import stretch_chart
 from . import words
@@ -29,6 +30,7 @@ def report(result: Record, name: str | None = None) -> bytes:
     ]
     for picture in (*main_pictures(result), *further_pictures(result)):
         parts += _captioned(picture)
+    parts += report_section(assumed_conclusion(result))
     if result.warnings:
         parts.append(f'<h2 id="doubts">Reasons for doubt</h2>{words.bullets(words.warnings(result))}')
     parts.append(f"<h2>What was done</h2>{words.method(result)}")

@@ -54,7 +54,7 @@ def test_every_figure_is_drawn_or_says_what_it_needs(weighed, tmp_path):
         except dn.InputError as error:
             assert "SB1" in str(error)
             refused.add(name)
-    assert refused == {"light_ratio_limits", "k_b_profile"}
+    assert refused == {"light_ratio_limits", "k_b_profile", "companions"}
     with pytest.raises(dn.InputError, match="Choose from orbit"):
         weighed.figure("orbits")
 
