@@ -25,6 +25,11 @@ def systemic_velocity(offset_a: float, offset_b: float, mass_ratio: float) -> fl
     -------
     float
         In km/s.
+
+    Examples
+    --------
+    >>> core.systemic_velocity(-30.0, -30.0, 0.5)
+    30.0
     """
     return -(offset_b + offset_a / mass_ratio) / (1 + 1 / mass_ratio)
 

@@ -31,6 +31,13 @@ def rotation(frequency: Array, vsini: float) -> tuple[Array, Array]:
     return (1 - dome_share) * disc + dome_share * dome, slope
 
 
+def rotation_envelope(frequency: Array, vsini: float) -> tuple[Array, Array]:
+    """The square of `rotation` with its zeros filled in, and the derivative of its log by ln(v sin i)."""
+    y = (frequency * vsini) ** 2 / 4
+    envelope = 1 / (1 + y + y * y)
+    return envelope, -(2 * y + 4 * y * y) * envelope
+
+
 def broaden(flux: Array, pixel_velocity: float, *, resolution: float = np.inf, vsini: float = 0.0) -> Array:
     """Blur a spectrum by a spectrograph's resolution and by the star's rotation.
 
@@ -48,6 +55,15 @@ def broaden(flux: Array, pixel_velocity: float, *, resolution: float = np.inf, v
     Returns
     -------
     array of shape (pixels,)
+
+    Examples
+    --------
+    A line becomes shallower, and keeps its area.
+
+    >>> flux = 1 - 0.5 * np.exp(-0.5 * (np.arange(-100, 101) / 3) ** 2)
+    >>> turning = core.broaden(flux, 2.0, vsini=50)
+    >>> print(f"{turning.min():.2f} {(1 - turning).sum() / (1 - flux).sum():.2f}")
+    0.90 1.00
     """
     reach = int((vsini + 3 * C / resolution) / pixel_velocity) + 8
     size = fft.next_fast_len(flux.shape[-1] + 2 * reach, real=True)

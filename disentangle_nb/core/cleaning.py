@@ -25,6 +25,11 @@ def bad_pixels(flux: Array, *, error: Array | None = None) -> Array:
     -------
     boolean array of shape (pixels,)
         True at the bad ones.
+
+    Examples
+    --------
+    >>> core.bad_pixels(np.array([1.0, 0.0, np.nan, 0.9]))
+    array([False,  True,  True, False])
     """
     bad = ~np.isfinite(flux) | (flux == 0)
     if error is not None:
@@ -125,6 +130,12 @@ def estimate_noise(flux: Array) -> Array:
     -------
     array of shape (pixels,)
         A standard deviation in the units of ``flux``, averaged over 501 pixels. All NaN if under five are good.
+
+    Examples
+    --------
+    >>> flux = np.random.default_rng(0).normal(1, 0.02, 5000)
+    >>> print(f"{core.estimate_noise(flux).mean():.2f}")
+    0.02
     """
     good = np.flatnonzero(np.isfinite(flux))
     if good.size < 5:

@@ -29,6 +29,14 @@ def visibility(shifts: Array, period: ArrayLike) -> Array:
     -------
     array shaped like ``period``
         From 0, where the best-hidden wave cannot be seen at all, to 1.
+
+    Examples
+    --------
+    Long waves hide, and so do those that fit the change in the stars' separation.
+
+    >>> shifts = np.array([[4.0, -4.0], [-4.0, 4.0]])
+    >>> core.visibility(shifts, [16, 32, 10_000]).round(2)
+    array([0., 1., 0.])
     """
     return np.sqrt(np.maximum(1 - np.abs(_agreement(shifts, period)), 0))
 

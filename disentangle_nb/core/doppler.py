@@ -7,6 +7,7 @@ from .types import Array, Medium
 
 C = 299_792.458  # km/s
 MAX_VELOCITY = 900.0  # km/s: no star is looked for beyond it
+MAX_ECCENTRICITY = 0.97
 
 
 def log_shift(velocity: ArrayLike) -> Array:
@@ -30,6 +31,11 @@ def secondary_velocities(v_a: Array, mass_ratio: float, *, systemic_velocity: fl
     -------
     array of shape (epochs,)
         In km/s.
+
+    Examples
+    --------
+    >>> core.secondary_velocities(np.array([10.0, -10.0]), 0.5)
+    array([-20.,  20.])
     """
     return systemic_velocity + (systemic_velocity - np.asarray(v_a)) / mass_ratio
 
@@ -67,9 +73,22 @@ def orbital_velocity(
     -------
     array shaped like ``phase``
         In km/s, and positive while the star recedes.
+
+    Examples
+    --------
+    >>> core.orbital_velocity([0, 0.5], 100, eccentricity=0.5)
+    array([150., -50.])
     """
     angle = np.radians(omega)
     return semi_amplitude * (np.cos(true_anomaly(phase, eccentricity) + angle) + eccentricity * np.cos(angle))
+
+
+def kepler_curve(times: Array, elements: Array) -> Array:
+    """Velocities for (period, mean longitude at time 0, e cos ω, e sin ω, K): elements that are regular at e = 0."""
+    period, longitude, e_cos, e_sin, semi_amplitude = elements
+    omega, eccentricity = np.arctan2(e_sin, e_cos), min(np.hypot(e_cos, e_sin), MAX_ECCENTRICITY)
+    phase = times / period + (longitude - omega) / (2 * np.pi)
+    return orbital_velocity(phase, semi_amplitude, eccentricity=eccentricity, omega=np.degrees(omega))
 
 
 def _refractive_index(vacuum: Array) -> Array:
@@ -90,6 +109,11 @@ def vacuum_to_air(wavelength: ArrayLike) -> Array:
     -------
     array of the same shape
         In Å, in air.
+
+    Examples
+    --------
+    >>> print(f"{core.vacuum_to_air(6564.61):.2f}")
+    6562.80
     """
     vacuum = np.asarray(wavelength, dtype=float)
     return vacuum / _refractive_index(vacuum)

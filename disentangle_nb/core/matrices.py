@@ -37,6 +37,12 @@ def lagrange_weights(position: ArrayLike, order: int) -> tuple[Array, Array]:
     ------
     InputError
         If the order is not a whole number from 0 up.
+
+    Examples
+    --------
+    >>> first, weights = core.lagrange_weights(2.25, 1)
+    >>> print(first, weights)
+    2 [0.75 0.25]
     """
     if order < 0 or order != int(order):
         raise InputError(f"The interpolation order must be a whole number from 0 up, not {order}.")
@@ -179,6 +185,13 @@ def curvature_matrix(size: int, *, components: int = 1) -> sparse.csr_array:
     Returns
     -------
     sparse array of shape (components × size, components × size)
+
+    Examples
+    --------
+    >>> core.curvature_matrix(3).toarray()
+    array([[ 1. , -0.5,  0. ],
+           [-0.5,  1. , -0.5],
+           [ 0. , -0.5,  1. ]])
     """
     block = sparse.diags_array([-0.5, 1.0, -0.5], offsets=[-1, 0, 1], shape=(size, size))
     return sparse.block_diag([block] * components, format="csr")

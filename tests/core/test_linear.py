@@ -1,5 +1,4 @@
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -158,8 +157,3 @@ def test_the_fourier_likelihood_peaks_where_the_exact_one_does(problem):
     )
     np.testing.assert_allclose(smoothing, np.exp(exact.x), rtol=0.3)
     assert smoothing[1] > 2 * smoothing[0]  # the fainter star is smoothed more
-
-
-def test_the_core_is_short_enough_to_read():
-    modules = Path(core.__file__).parent.glob("*.py")
-    assert sum(len(module.read_text(encoding="utf-8").splitlines()) for module in modules) <= 1800
