@@ -23,6 +23,7 @@ THIRD_KINDS = ("static", "telluric")
 # The unit, lowest and highest value of each option that is one number, and of each that is a range.
 NUMBERS = {
     "median_width": ("km/s", 0, 1e9),
+    "drift": ("km/s", 0, MAX_VELOCITY),
     "smoothing": (None, 0, 1e300),
     "mass_ratio": (None, 1 / 30, 1000),
     "light_ratio": (None, 1e-3, 1e3),
@@ -45,7 +46,7 @@ class Options:
     ----------
     window, resolution, mask, keep, median_width
         As in `disentangle`. They concern `prepare`, and the later steps do not use them.
-    method, templates, smoothing, band_limited, rivals, same_metallicity, progress
+    method, templates, smoothing, band_limited, rivals, drift, same_metallicity, progress
         As in `disentangle`: how to fit.
     companion_teff, companion_vsini, jackknife, false_alarm_trials
         Likewise: how to set limits and errors.
@@ -89,6 +90,7 @@ class Options:
     third: Any = None
     variable_light: Any = False
     rivals: bool = True
+    drift: float | None = None
     same_metallicity: bool = False
     progress: bool = True
 

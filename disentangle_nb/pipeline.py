@@ -21,10 +21,11 @@ from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
-from .methods.likelihood.candidates import Candidates
-from .methods.likelihood.inference.verdict import Comparison, compare
+from .methods.likelihood.comparing import Comparison, compare
+from .methods.likelihood.hypotheses.candidates import Candidates
 from .methods.likelihood.reporting import describe, record_of
-from .methods.likelihood.steps import Refinement, refine, search
+from .methods.likelihood.searching import search
+from .methods.likelihood.steps import Refinement, refine
 from .methods.published.guess import Guess, guess, guess_by_tiravel, template_grid, templates
 from .methods.published.recipe import Anchored, Disentangled, anchor, fit
 from .methods.published.steps import follow_recipe
@@ -90,6 +91,7 @@ def disentangle(
     third: Literal["static", "telluric"] | ArrayLike | None = None,
     variable_light: bool | ArrayLike = False,
     rivals: bool = True,
+    drift: float | None = None,
     same_metallicity: bool = False,
     progress: bool = True,
 ) -> Result:
@@ -152,6 +154,9 @@ def disentangle(
         Try, where the data call for them, the other things that a spectrum can hold: spots, pulsation,
         moonlight, emission and more. Without them a second star absorbs whatever changes, and interstellar
         lines, telluric lines and flaws are fitted with the rest.
+    drift : float, optional
+        The rms in km/s by which the spectrograph's wavelength scale may drift. Smaller motion is no SB1. By default
+        it is measured from lines of gas or air, or else taken to be a tenth of a resolution element.
     same_metallicity : bool
         Measure one [Fe/H] for both stars, in ``result.stars``.
     progress : bool

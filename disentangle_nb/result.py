@@ -17,10 +17,12 @@ class Result(Record):
     ----------
     verdict : {"SB2", "SB1", "constant", "undetermined"}
         Two moving stars, one moving star, lines that do not move, or anything else.
+    reason : str
+        One sentence: why this verdict, and against which rival.
     flags : tuple of str
         Short codes for what else was seen. docs/flags.md explains each.
     warnings, notes : tuple of str
-        Reasons for doubt, and whatever was chosen or assumed.
+        Reasons for doubt, the gravest first and each ending in its flag; and whatever was chosen or assumed.
     mass_ratio : Estimate
         M_B/M_A, the paper's q. It may exceed 1.
     systemic_velocity : Estimate
@@ -61,7 +63,8 @@ class Result(Record):
     mass_ratio_profile : DataFrame
         The rise in cost at each mass ratio, with all else refitted.
     evidence : dict
-        Each rival explanation's −2 ln(likelihood) above the best one's, by name.
+        Each rival explanation's −2 ln(likelihood) above the best one's, by name, with the price of all that it
+        adds. The verdict follows from these.
     settings : dict
         The options as they were used, with the window, resolution and smoothing that were chosen.
     prepared : pipeline.Prepared

@@ -29,6 +29,10 @@ def warned(result, words):
     return any(words in warning for warning in result.warnings)
 
 
+def remarked(result, words):
+    return warned(result, words) or any(words in note for note in result.notes)
+
+
 def write_echelle(folder, observations, length=40.0):
     """Each epoch as a FITS file with an HDU per overlapping order, each under a blaze."""
     folder.mkdir(parents=True)

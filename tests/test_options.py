@@ -67,6 +67,7 @@ EVERY_OPTION = {
     "third": np.linspace(-10, 10, PHASES.size),
     "variable_light": np.full(PHASES.size, 0.23),
     "rivals": False,
+    "drift": 0.5,
     "same_metallicity": True,
     "progress": False,
 }

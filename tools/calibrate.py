@@ -1,98 +1,138 @@
-"""Measure what each constant of methods/likelihood/calibration.py is there to hold.
+"""Set the verdict's ten thresholds on the corpus, and show what each part of the rule is worth.
 
-The stars come from $DISENTANGLE_NB_DATA/models, as in accuracy.py. For an error floor, the last column is the factor by
-which the whole error would have to change for its 68% interval to hold the truth that often.
+Every case is fitted once, and its table is kept in --cache. The thresholds then start from those of
+methods/likelihood/calibration.py. Each in turn moves along its grid to the middle of the range that loses least, if
+that gains more than one false answer would lose, until none moves. The held-out seeds are only scored.
 """
 
 import argparse
-from concurrent.futures import ProcessPoolExecutor
-from functools import partial
-from typing import Any
+from collections import Counter
+from dataclasses import asdict, replace
+from pathlib import Path
 
-import accuracy
-import nuisances
 import numpy as np
 import pandas as pd
+from corpus.fitting import Fitted, fitted
 
-import disentangle_nb as dn
-from disentangle_nb import pipeline
-from disentangle_nb.methods.likelihood import calibration
+from disentangle_nb.methods.likelihood.calibration import THRESHOLDS, Thresholds
+from disentangle_nb.methods.likelihood.deciding.decide import decide
 
-FLOORS = {
-    "mass_ratio": "BLENDED",
-    "systemic_velocity": "REST_FRAME, REST_FRAME_SHARE",
-    "light_ratio": "LINE_DEPTH, LINE_DEPTH_PER_TEFF, LINE_DEPTH_LIMIT",
-    "teff": "LABEL_SCATTER, LABEL_FLOORS",
-    "metallicity": "LABEL_SCATTER, LABEL_FLOORS",
-    "vsini": "VSINI_SHARE, TURBULENCE, INSTRUMENT_SHARE",
-    "spectrum": "SLOW_FLOOR, SLOW_SHARE",
+FALSE = 5.0  # a false answer loses as much as this many that are withheld
+GRIDS: dict[str, list[float]] = {
+    "price": [7, 9, 11, 13, 15, 18, 22, 27],
+    "lead": [0, 1, 2, 3, 5, 7, 10, 14],
+    "patching": [0, 0.003, 0.01, 0.02, 0.03, 0.05, 0.1, 0.2],
+    "flaws": [0, 1e-6, 3e-6, 1e-5, 3e-5, 1e-4, 3e-4, 1e-3],
+    "unsteadiness": [0, 0.01, 0.02, 0.03, 0.05, 0.1, 0.2, 0.4],
+    "drift": [0, 0.02, 0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3],
+    "unexplained": [0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3, 1],
+    "likeness": [0.5, 0.6, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95],
+    "skewness": [-2, -1, -0.6, -0.3, -0.15, 0, 0.3, 1],
+    "parting": [0, 0.2, 0.35, 0.5, 0.7, 1, 1.4],
+}
+# The value at which a threshold does nothing, where there is one.
+OFF = dict.fromkeys(("lead", "patching", "flaws", "unsteadiness", "drift", "parting"), 0.0) | {
+    "unexplained": np.inf,
+    "skewness": np.inf,
 }
 
 
-def pulls(seed: int) -> dict[str, float]:
-    """For one pair, the distance of each quantity from the truth, in its own errors."""
-    observations, truth = accuracy.observe(accuracy.draw(seed, None))
-    result = dn.disentangle(observations)
-    v_a = result.epochs["v_a"].to_numpy()
-    if result.verdict != "SB2" or np.std(v_a - truth.v_a) > np.std(v_a - truth.v_b):
-        return {}
-    row = {name: accuracy.pull(getattr(result, name), getattr(truth, name)) for name in accuracy.PARAMETERS}
-    star = result.stars.iloc[0]
-    for label in ("teff", "metallicity", "vsini"):
-        estimate = dn.Estimate(star[label], star[f"{label}_low"], star[f"{label}_high"])
-        if label != "vsini" or truth.star_a.teff < 8000:  # the hot models have some rotation of their own
-            row[label] = accuracy.pull(estimate, getattr(truth.star_a, label))
-    known = result.spectra.dropna(subset="a_normalised")
-    if len(known) and truth.star_a.teff > 8000:  # a user's grid has no true continuum where its lines are crowded
-        misses = known["a_normalised"] - np.interp(known["wavelength"], truth.wavelength, truth.a)
-        row["spectrum"] = float(np.quantile(np.abs(misses) / known["a_normalised_err"], 0.68))
-    return row
+def outcomes(cases: list[Fitted], thresholds: Thresholds) -> pd.DataFrame:
+    """For each case, its suite, whether the verdict is right or false, and the doubt that withheld a claim."""
+    rows = []
+    for case in cases:
+        decision = decide(case.table, thresholds)
+        rows.append(
+            {
+                "suite": case.name.split("/")[0],
+                "right": decision.verdict in case.right,
+                "false": decision.verdict in case.false,
+                "doubt": decision.doubt.name.lower() if decision.doubt else None,
+            }
+        )
+    return pd.DataFrame(rows)
 
 
-def margins(seed: int) -> dict[str, float]:
-    """What a second star gains beyond chance beside a single star, and what moving gains for one that stands still."""
-    system = accuracy.draw(seed, None)
-    found = {}
-    for name, changes in {"alone": {"light_ratio": 0.0}, "still": {"mass_ratio": 1e6}}.items():
-        comparison = pipeline.compare(pipeline.search(pipeline.prepare(accuracy.observe(system | changes)[0])))
-        costs = comparison.candidates.costs
-        moving = costs["one moving star and a still spectrum"] - costs["two moving stars"]
-        found[name] = comparison.gain - comparison.chance if name == "alone" else moving
-    return found
+def loss(cases: list[Fitted], thresholds: Thresholds) -> float:
+    """The answers that are not right, with the false ones weighted."""
+    found = outcomes(cases, thresholds)
+    return float((~found["right"]).sum() + (FALSE - 1) * found["false"].sum())
+
+
+def losses(cases: list[Fitted], thresholds: Thresholds, name: str) -> pd.Series:
+    """The loss along one threshold's grid."""
+    return pd.Series([loss(cases, replace(thresholds, **{name: value})) for value in GRIDS[name]], index=GRIDS[name])
+
+
+def calibrated(cases: list[Fitted]) -> Thresholds:
+    """The thresholds from which no single move gains more than one false answer loses."""
+    thresholds, before = THRESHOLDS, None
+    while thresholds != before:
+        before = thresholds
+        for name in GRIDS:
+            along = losses(cases, thresholds, name)
+            if along.min() < loss(cases, thresholds) - FALSE:
+                best = along.index[along == along.min()]
+                thresholds = replace(thresholds, **{name: float(best[len(best) // 2])})
+    return thresholds
+
+
+def describe_thresholds(cases: list[Fitted], thresholds: Thresholds) -> pd.DataFrame:
+    """Each threshold, the range over which the loss hardly changes, and the answers with it switched off."""
+    now, rows = outcomes(cases, thresholds), []
+    for name, value in asdict(thresholds).items():
+        along = losses(cases, thresholds, name)
+        flat = along.index[along <= along.min() + FALSE]
+        row = {"threshold": name, "value": f"{value:g}", "as good": f"{flat.min():g} to {flat.max():g}"}
+        if name in OFF:
+            off = outcomes(cases, replace(thresholds, **{name: OFF[name]}))
+            row |= {f"{kind} if off": f"{off[kind].sum() - now[kind].sum():+d}" for kind in ("right", "false")}
+        rows.append(row)
+    return pd.DataFrame(rows).fillna("")
+
+
+def describe_doubts(cases: list[Fitted], thresholds: Thresholds) -> pd.DataFrame:
+    """How often each doubt withholds a claim, and what the best row alone would then have claimed."""
+    counts: dict[str, Counter[str]] = {}
+    for case in cases:
+        decision = decide(case.table, thresholds)
+        if decision.doubt:
+            one_star = "SB1" if decision.a_moves else "constant"
+            claim = "SB2" if decision.best.hypothesis.name == "PAIR" else one_star
+            count = counts.setdefault(decision.doubt.name.lower(), Counter())
+            count.update({"fires": 1, "claim false": claim in case.false, "claim right": claim in case.right})
+    return pd.DataFrame(counts).T.sort_values("fires", ascending=False)
+
+
+def describe_suites(cases: list[Fitted], thresholds: Thresholds) -> pd.DataFrame:
+    """The right and false answers in each suite."""
+    table = outcomes(cases, thresholds).groupby("suite", sort=False)
+    counts = table.agg(cases=("right", "size"), right=("right", "sum"), false=("false", "sum"))
+    counts.loc["all"] = counts.sum()
+    return counts
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--count", type=int, default=120, help="pairs, and half as many single stars")
-    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--seeds", type=int, nargs="+", default=[0, 1, 2], help="0 stands for the observed stars")
+    parser.add_argument("--held-out", type=int, nargs="*", default=[3], help="seeds that set nothing")
+    parser.add_argument("--cache", type=Path, default=Path("build/corpus.jsonl"))
+    parser.add_argument("--only", default="*", help="a pattern for the cases' names, such as 'nature/*'")
+    parser.add_argument("--jobs", type=int)
     options = parser.parse_args()
-    if not accuracy.DATA:
-        raise SystemExit("Set DISENTANGLE_NB_DATA. Constants set on the templates' own spectra would be too small.")
-    seeds = range(10**4 * options.seed, 10**4 * options.seed + options.count)
-    few, rows = seeds[: options.count // 2], list[tuple[Any, ...]]()
-    with ProcessPoolExecutor() as pool:
-        gains = pd.DataFrame(pool.map(margins, few))
-        rows.append(
-            (
-                f"HINTED = {calibration.HINTED}",
-                "single stars that pass it",
-                (gains["alone"] > calibration.HINTED).mean(),
-            )
-        )
-        rows.append((f"DETECTED = {calibration.DETECTED}", "largest margin of a single star", gains["alone"].max()))
-        rows.append(
-            (f"MOVES = {calibration.MOVES}", "still stars that pass it", (gains["still"] > calibration.MOVES).mean())
-        )
-        jobs = [(name, False, seed) for name in ("spots", "heating", "moonlight") for seed in few[::10]]
-        worst = max(row["margin"] for row in pool.map(nuisances.judge, jobs))
-        rows.append((f"LEAK = {calibration.LEAK}", "largest margin of a changing single star", worst))
-        noticed = pd.DataFrame(pool.map(partial(accuracy.dark, None), few))["noticed at the limit"].mean()
-        rows.append((f"MATCH = {calibration.MATCH}", "companions noticed at the 95% limit", noticed))
-        table = pd.DataFrame(pool.map(pulls, seeds))
-    rows += [
-        (constants, f"factor on the error of {name}", table[name].quantile(0.68)) for name, constants in FLOORS.items()
-    ]
-    print(pd.DataFrame(rows, columns=["constant", "measure", "found"]).round(2).to_string(index=False))
+    options.cache.parent.mkdir(parents=True, exist_ok=True)
+
+    cases = fitted(options.seeds, options.cache, pattern=options.only, jobs=options.jobs)
+    thresholds = calibrated(cases)
+    print(describe_thresholds(cases, thresholds).to_string(index=False), end="\n\n")
+    print(describe_doubts(cases, thresholds).to_string(), end="\n\n")
+    print(describe_suites(cases, thresholds).to_string(), end="\n\n")
+    if options.held_out:
+        unseen = fitted(options.held_out, options.cache, pattern=options.only, jobs=options.jobs)
+        print("Held out:", describe_suites(unseen, thresholds).to_string(), sep="\n", end="\n\n")
+    if thresholds != THRESHOLDS:
+        raise SystemExit(f"Put these in calibration.py and docs/derivation.md: {thresholds}")
+    print("calibration.py has these thresholds.")
 
 
 if __name__ == "__main__":

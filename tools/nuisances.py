@@ -18,7 +18,7 @@ import pandas as pd
 from accuracy import DATA, WRONG, library, pull
 
 import disentangle_nb as dn
-from disentangle_nb import core, pipeline
+from disentangle_nb import core
 from disentangle_nb.core.doppler import C
 from disentangle_nb.core.types import Array
 from disentangle_nb.runtime import one_thread
@@ -175,8 +175,7 @@ def judge(job: tuple[str, bool, int]) -> dict[str, Any]:
     name, paired, _ = job
     observations, mass_ratio, ratio = observe(*job)
     with one_thread():
-        comparison = pipeline.compare(pipeline.search(pipeline.prepare(observations)))
-        result = pipeline.report(pipeline.refine(comparison))
+        result = dn.disentangle(observations)
     if not paired:
         false = result.verdict == "SB2"
         right = result.verdict == "SB1" or (name in ("third_star", "neighbour") and result.verdict == "undetermined")
@@ -186,8 +185,7 @@ def judge(job: tuple[str, bool, int]) -> dict[str, Any]:
         right = not false
     else:
         false, right = result.verdict == "constant" or (result.light_ratio_limit or 1) < ratio, False
-    row = {"nuisance": name, "stars": 1 + paired, "right": right, "false": false}
-    return row | {"margin": comparison.gain - comparison.chance}
+    return {"nuisance": name, "stars": 1 + paired, "right": right, "false": false}
 
 
 def observed(folder: Path, name: str, truth: dict[str, Any]) -> dict[str, Any]:

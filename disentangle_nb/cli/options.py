@@ -32,6 +32,7 @@ FITTING = (
     "systemic_velocity",
     "light_ratio",
     "rivals",
+    "drift",
     "same_metallicity",
 )
 
@@ -95,6 +96,7 @@ def add_fitting(parser: argparse.ArgumentParser) -> None:
         help="leave-one-epoch-out intervals (default with 'paper')",
     )
     add("--no-rivals", dest="rivals", action="store_false", help="try no spots, pulsation, moonlight and the like")
+    add("--drift", type=float, metavar="KM_S", help="rms drift of the spectrograph (default: measured or assumed)")
     add("--same-metallicity", action="store_true", help="measure one [Fe/H] for both stars")
     add("--false-alarm-trials", type=int, default=0, metavar="N", help="search N companion-free copies of the data")
     add = parser.add_argument_group("orbits, third light and known values").add_argument

@@ -11,7 +11,7 @@ from ..preparing.templates import library_of
 from ..records.estimates import Estimate, plain
 from ..records.prepared import Prepared
 from ..records.record import LABELS, LinearStep, Record, labels_table, later
-from ..records.remarks import Flag
+from ..records.remarks import Flag, by_gravity, warning
 from .findings import Findings
 
 
@@ -20,6 +20,9 @@ def _epochs(prepared: Prepared, found: Findings) -> pd.DataFrame:
     columns = {"v_a": v_a, "v_a_err": a_err, "v_b": v_b, "v_b_err": b_err}
     if not found.seen:
         columns["v_b"] = columns["v_b_err"] = np.full(v_a.size, np.nan)
+    if found.unmeasured:
+        is_noise = np.isin(np.arange(v_a.size), found.unmeasured)
+        columns["v_a"], columns["v_a_err"] = np.where(is_noise, np.nan, [v_a, a_err])
     if third:
         columns["v_c"] = third[0]
     if found.light_b is not None:
@@ -50,8 +53,10 @@ def to_record(
     templates = labels_table([{label: Estimate(getattr(star, label)) for label in LABELS} for star in found.stars])
     own_settings = plain(more.pop("settings", {}))
     more.setdefault("stars", templates)
+    remarks = [*(warning(Flag.DOUBTFUL_INPUT, text) for text in prepared.warnings), *found.remarks]
     return Record(
         verdict=found.verdict,
+        reason=found.reason,
         mass_ratio=found.mass_ratio,
         systemic_velocity=found.systemic_velocity,
         light_ratio=found.light_ratio,
@@ -66,7 +71,7 @@ def to_record(
             limits.table if limits else np.zeros((0, 3)), columns=["teff", "vsini", "limit"]
         ),
         evidence=found.evidence,
-        warnings=(*prepared.warnings, *(remark.text for remark in found.remarks if remark.is_warning)),
+        warnings=tuple(f"{each.text} [{each.flag}]" for each in by_gravity(remarks) if each.is_warning),
         notes=(*prepared.notes, *(remark.text for remark in found.remarks if not remark.is_warning)),
         flags=_flags(prepared, found),
         settings=later(lambda: _settings(prepared, found, options, step()) | own_settings),
@@ -82,6 +87,8 @@ def _flags(prepared: Prepared, found: Findings) -> tuple[str, ...]:
         raised.add(Flag.SECOND_SPECTRUM)
     if any(row.kind == "gas" for row in prepared.seen.left_out):
         raised.add(Flag.INTERSTELLAR)
+    if any(row.kind == "earth" for row in prepared.seen.left_out):
+        raised.add(Flag.TELLURIC)
     if prepared.emission_only:
         raised.add(Flag.EMISSION)
     if prepared.warnings:
@@ -97,6 +104,8 @@ def _settings(prepared: Prepared, found: Findings, options: Options, solve: Line
         extras["variable_light"] = True
     if not options.rivals:
         extras["rivals"] = False
+    if options.drift is not None:
+        extras["drift"] = options.drift
     if options.same_metallicity:
         extras["same_metallicity"] = True
     if options.period:

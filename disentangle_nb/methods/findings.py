@@ -39,6 +39,7 @@ class Findings:
     """
 
     verdict: Verdict
+    reason: str = ""
     velocities: Array
     errors: Array
     formal_mass_ratio: float
@@ -53,6 +54,7 @@ class Findings:
     orbit: Orbit | None = None
     stars: tuple[Star, ...] = ()
     ambiguous: tuple[int, ...] = ()
+    unmeasured: tuple[int, ...] = ()  # the epochs whose velocities are noise
     profile: Array = field(default_factory=lambda: np.zeros((0, 2)))
     limits: Limits | None = None
     evidence: dict[str, float] = field(default_factory=dict)

@@ -90,6 +90,7 @@ class Record:
     """
 
     verdict: Verdict
+    reason: str = ""
     mass_ratio: Estimate
     systemic_velocity: Estimate
     light_ratio: Estimate
@@ -225,6 +226,7 @@ class Record:
         return plain(
             {
                 "verdict": self.verdict,
+                "reason": self.reason,
                 "flags": self.flags,
                 "mass_ratio": vars(self.mass_ratio),
                 "systemic_velocity": vars(self.systemic_velocity),

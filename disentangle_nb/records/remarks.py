@@ -1,5 +1,6 @@
 """Warnings and notes, and the flags by which a program can tell them apart."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum, auto
 
@@ -44,6 +45,16 @@ class Flag(StrEnum):
     ORBIT_MISFIT = auto()
     RECIPE_UNSETTLED = auto()
     PIXEL_LOCKING = auto()
+    POOR_FIT = auto()
+    WRONG_RESOLUTION = auto()
+
+
+# What could overturn the verdict comes first, then what could move the numbers. The other flags follow.
+GRAVEST = (
+    *(Flag.NO_LINES, Flag.GIVEN_VALUE, Flag.EARTH_MOTION, Flag.POOR_FIT, Flag.UNPHYSICAL_COMPANION, Flag.STANDING_STAR),
+    *(Flag.HINT, Flag.LOOSE_ORBIT, Flag.ONE_SIDED, Flag.VEILED, Flag.CHANGING_LINES, Flag.CHANGING_FOCUS),
+    *(Flag.DOUBTFUL_INPUT, Flag.ORBIT_MISFIT, Flag.ZERO_POINTS, Flag.NO_TEMPLATES, Flag.WRONG_RESOLUTION),
+)
 
 
 @dataclass(frozen=True)
@@ -63,3 +74,8 @@ def warning(flag: Flag, text: str) -> Remark:
 def note(text: str, flag: Flag | None = None) -> Remark:
     """Something that was chosen, assumed or allowed for."""
     return Remark(text, flag, is_warning=False)
+
+
+def by_gravity(remarks: Iterable[Remark]) -> list[Remark]:
+    """The gravest first."""
+    return sorted(remarks, key=lambda each: GRAVEST.index(each.flag) if each.flag in GRAVEST else len(GRAVEST))

@@ -10,7 +10,7 @@ from typing import Any
 MEANINGS = {
     "SB2": "two stars are seen, moving against each other",
     "SB1": "one moving star is seen, and no companion",
-    "constant": "the lines do not move",
+    "constant": "a star is seen, and its lines do not move",
     "undetermined": "the data do not settle whether two stars are moving",
 }
 ORBIT = {
@@ -172,7 +172,12 @@ def as_text(fit: dict[str, Any], *, warnings: bool = True) -> str:
     """The summary as plain text."""
     remarks = [remark("Note", note) for note in fit["notes"]]
     remarks += [remark("Warning", warning) for warning in fit["warnings"] if warnings]
-    blocks = [[_headline(fit)], aligned(_facts(fit), right_from=2), aligned(_epoch_table(fit)), remarks]
+    blocks = [
+        [_headline(fit), textwrap.fill(fit["reason"], WIDTH)],
+        aligned(_facts(fit), right_from=2),
+        aligned(_epoch_table(fit)),
+        remarks,
+    ]
     return "\n\n".join("\n".join(block) for block in blocks if block)
 
 
@@ -218,7 +223,7 @@ def as_html(fit: dict[str, Any]) -> str:
     """The summary as an HTML fragment."""
     tables = html_table(_facts(fit), header=False) + html_table(_epoch_table(fit))
     return (
-        f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{escape(_headline(fit))}</b></p>'
+        f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{escape(_headline(fit))}</b><br>{escape(fit["reason"])}</p>'
         f'<div style="display:flex;flex-wrap:wrap;gap:1em 2em;align-items:start;margin-bottom:.7em">{tables}</div>'
         f"{html_remarks(fit['warnings'], fit['notes'])}</div>"
     )

@@ -83,12 +83,12 @@ class SyntheticGrid(Library):
         return read_table("spectra", "band_starts", "band_sizes")
 
     def flux(self, star: Star, wavelength: Array) -> Array:
-        weights, flux = self._weights(star).astype(np.float32), np.full(wavelength.size, np.nan)
+        star, flux = replace(self.nearest(star), vsini=0.0), np.full(wavelength.size, np.nan)
         starts, sizes = self._layout
         for (low, high), start, offset in zip(BANDS, starts, np.cumsum(sizes) - sizes, strict=True):
             inside = slice(np.searchsorted(wavelength, low), np.searchsorted(wavelength, high, side="right"))
             if inside.start < inside.stop:
-                flux[inside] = _at_pixels(weights, offset + np.log(wavelength[inside] / start) * (C / PIXEL))
+                flux[inside] = _at_pixels(star, offset + np.log(wavelength[inside] / start) * (C / PIXEL))
         missing = np.isnan(flux)
         flux[missing] = 1.0 if missing.all() else flux[~missing].mean()
         return flux
@@ -115,11 +115,21 @@ class SyntheticGrid(Library):
         return total
 
 
-def _at_pixels(weights: Array, position: Array) -> Array:
-    """The weighted models' flux at rising, fractional pixels of the file."""
+@lru_cache(maxsize=1)
+def _single_weights(star: Star) -> Array:
+    return BUNDLED.nodes.weights(star.teff, star.logg, star.metallicity).astype(np.float32)
+
+
+@lru_cache(maxsize=2048)  # 32 MB. The objects of a survey each have their own pixels, but ask for the same stars.
+def _chunk_flux(star: Star, number: int) -> Array:
+    amounts, components = _chunk(number)
+    return (1 - _single_weights(star) @ amounts @ components).clip(0) ** 2
+
+
+def _at_pixels(star: Star, position: Array) -> Array:
+    """A star's flux at rising, fractional pixels of the file."""
     first, last = int(position[0]) // CHUNK, int(position[-1] + 1) // CHUNK
-    chunks = map(_chunk, range(first, last + 1))
-    flux = (1 - np.concatenate([weights @ amounts @ components for amounts, components in chunks])).clip(0) ** 2
+    flux = np.concatenate([_chunk_flux(star, number) for number in range(first, last + 1)])
     index = position.astype(int)
     below, above = flux[index - first * CHUNK], flux[index - first * CHUNK + 1]
     return below + (position - index) * (above - below)

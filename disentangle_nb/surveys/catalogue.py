@@ -55,7 +55,7 @@ def row_of(result: Result) -> dict[str, Any]:
         name + end: value for name, parts in estimates.items() for end, value in zip(ENDS, parts.values(), strict=True)
     } | {
         **{name: getattr(result, name) for name in ("verdict", "light_ratio_limit", "false_alarm_probability")},
-        "velocity_range": float(np.ptp(v_a)),
+        "velocity_range": float(np.ptp(v_a[np.isfinite(v_a)])) if np.isfinite(v_a).any() else None,
         "teff_a": float(result.templates["teff"][0]) if len(result.templates) else None,
         "epochs": v_a.size,
         "flags": " ".join(result.flags),

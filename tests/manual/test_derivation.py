@@ -46,6 +46,13 @@ def test_the_table_of_constants_has_the_codes_values():
     assert {name: float(value) for name, value in rows} == {name: getattr(calibration, name) for name, _ in rows}
 
 
+def test_the_table_of_thresholds_has_the_codes_values_and_the_rule_names_them_all():
+    rows = re.findall(r"^\| `([a-z]+)` \| ([-\d.e]+) \|", PAGE, re.MULTILINE)
+    assert {name: float(value) for name, value in rows} == vars(calibration.THRESHOLDS)
+    (rule,) = re.findall(r"^> .*", (DOCS / "method.md").read_text(encoding="utf-8"), re.MULTILINE)
+    assert set(re.findall(r"`(\w+)`", rule)) == set(vars(calibration.THRESHOLDS))
+
+
 def dagger(matrices):
     return matrices.conj().swapaxes(-1, -2)
 

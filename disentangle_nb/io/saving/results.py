@@ -26,6 +26,7 @@ FORMAT = 3
 ESTIMATES = {"mass_ratio": "Q", "systemic_velocity": "VSYS", "light_ratio": "ALPHA"}
 NOT_JSON = (*TABLES, "rival_residuals")
 VALUES = (*ESTIMATES, "radius_ratio", "solve", "spectrum_errors")  # the fields that are dataclasses
+NO_REASON = "This result was saved in a format that kept no reason; its warnings say what was in doubt."
 LINE = 200  # characters of JSON in each table row
 
 
@@ -197,6 +198,7 @@ def load(path: str | PathLike[str]) -> Record:
         }
         if written == 1:
             record, tables = _from_format_1(record, tables)
+        record.setdefault("reason", NO_REASON)
         errors = record["spectrum_errors"]
         prepared["grid"] = LogGrid(**prepared["grid"])
         prepared["seen"] = Seen.restored(_tuples(prepared.get("seen", {})))

@@ -1,13 +1,28 @@
 """Every constant that was set by measurement, on spectra from other grids than the templates'.
 
-``python tools/calibrate.py`` measures what each one is there to hold, and says what value would hold it.
+``python tools/calibrate.py`` sets the verdict's thresholds, and ``python tools/floors.py`` checks the rest.
 """
 
-# A second star must lower the cost by this much more than the best of many chance alignments would.
-HINTED = 8.0
-DETECTED = 18.0
-LEAK = 0.03  # share of what spots, moonlight and the like explain that their imperfect patterns may leave over
-MOVES = 7.0  # cost by which a moving second spectrum must beat one that stands still
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, kw_only=True)
+class Thresholds:
+    """All that stands between the table of hypotheses and the verdict. Costs are in −2 ln(likelihood)."""
+
+    price: float = 13.0  # cost of each thing that a hypothesis adds to one steady star, beyond what chance would gain
+    lead: float = 5.0  # cost by which the best hypothesis must beat all that would give another verdict
+    patching: float = 0.03  # share of what changing lines explain that a further spectrum can gain by patching them
+    flaws: float = 1e-5  # share of all the lines' χ² that it can gain from the flaws of any model
+    unsteadiness: float = 0.05  # share of B's signal that freeing its velocities and brightness gains for a true star
+    drift: float = 0.1  # of a resolution element: the rms by which a spectrograph may drift
+    unexplained: float = 0.1  # share of their depth by which one star may miss the lines, beyond the noise
+    likeness: float = 0.8  # correlation with its template from which a spectrum is a star's
+    skewness: float = -0.3  # below which a spectrum that has no template is one of absorption lines
+    parting: float = 0.5  # of a resolution element, by which two stars must part at some epoch
+
+
+THRESHOLDS = Thresholds()
 
 # Errors that the likelihood does not know of, sized so that the 68% intervals hold the truth that often.
 REST_FRAME = 0.3  # km/s: the templates' line positions
@@ -16,6 +31,7 @@ LINE_DEPTH = 0.04  # in ln α, between like stars
 LINE_DEPTH_PER_TEFF = 0.22  # and per unit of ln(Teff) between unlike ones, up to the next figure
 LINE_DEPTH_LIMIT = 0.2
 BLENDED = 0.1  # in arctan(1/q), which is 20% at q = 1, for lines that never part; it fades as they do
+STRAY_SLOPE = 0.02  # in arctan(1/q): what the Earth's lines or a detector's may seem to move against A
 UNSEEN_ZERO_POINTS = 1.5  # of their median size: few epochs measure that size, and a drift is not independent
 
 # The same for the labels. The templates' errors are not independent from line to line, as the likelihood takes them.

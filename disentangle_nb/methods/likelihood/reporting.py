@@ -10,18 +10,20 @@ from ...records.record import Record, later
 from ..assembly import to_record
 from ..findings import Findings
 from ..spectra import linear_step
-from .candidates import Candidates
-from .effects import EFFECTS, Explanation, interstellar
+from . import effects
+from .comparing import Case, against_given_values, compare
+from .deciding.reasons import reason
+from .effects import Explanation
 from .effects.emission_lines import emission_table
 from .effects.third import third_light
 from .extensions import known_values, pieces
 from .extensions.light import measure_light
-from .inference import advice, assess, media, sunlike
+from .hypotheses.candidates import Candidates
+from .inference import advice, assess, media
 from .inference.checks import input_checks
 from .inference.false_alarms import false_alarm_probability
 from .inference.jackknife import with_jackknife
 from .inference.limits import companion_limits
-from .inference.verdict import Case, compare
 from .measuring.companion_curve import k_b_profile
 from .measuring.labels import edge_notes, measure_labels
 from .measuring.light_ratios import light_ratios
@@ -38,8 +40,10 @@ def describe(refinement: Refinement) -> Findings:
     if not conflicts:
         return found
     # A wrong value leaves residuals that anything may have absorbed, so nothing that they suggest is reported.
-    verdict = found.verdict if found.verdict == "SB2" else "undetermined"
-    return replace(found, verdict=verdict, limits=None, remarks=tuple(conflicts))
+    decision, table = against_given_values(refinement.comparison), refinement.comparison.candidates.table
+    return replace(
+        found, verdict=decision.verdict, reason=reason(decision, table), limits=None, remarks=tuple(conflicts)
+    )
 
 
 def _measure(refinement: Refinement) -> Findings:
@@ -48,51 +52,37 @@ def _measure(refinement: Refinement) -> Findings:
     stars = known_values.as_given(target.known, fit, measure(comparison, fit, refinement.misfit))
     light = measure_light(target, fit, stars.light_ratio)
     final = Explanation(refinement.pixels, fit)
-    second_star = _second_spectrum(refinement)
-    if stars.verdict == "SB1" and second_star and target.options.third is None:
-        # The star that was fitted as a third one may be the companion itself.
-        stars = replace(stars, verdict="undetermined", remarks=(*stars.remarks, advice.THIRD_OR_COMPANION))
     # A limit must not exclude something that the data show.
     veiled = [] if comparison.case is Case.NO_LINES else advice.veiled(fit.model)
-    dark = stars.verdict == "SB1" and comparison.case is not Case.UNPHYSICAL and not veiled
-    limits = companion_limits(comparison) if dark and stars.stars else None
+    is_dark = stars.verdict == "SB1" and stars.stars and not veiled
     systemic = stars.systemic_velocity
     if refinement.orbit and not refinement.paired and systemic.value is None:
         systemic = refinement.orbit.systemic_velocity
-    remarks = [
-        *stars.remarks,
-        *light.remarks,
-        *veiled,
-        *(remark for effect in EFFECTS for remark in effect.remarks(target, final, stars.verdict)),
-        *interstellar.remarks(target),
-        *pieces.remarks_of(target.prepared, refinement.other_pieces),
-        *input_checks(target, final),
-        *media.remarks(target.prepared, comparison.candidates.double.model),
-        *sunlike.remarks(target.prepared, comparison.candidates.double.model, stars.verdict),
-        *refinement.remarks,
-        *advice.regimes(target, stars, light.ratio, limits),
-    ]
-    return replace(
+    found = replace(
         stars,
+        reason=reason(comparison.decision, comparison.candidates.table),
         systemic_velocity=systemic,
         light_ratio=light.ratio,
         light_b=light.shares,
-        second_spectrum=second_star,
+        second_spectrum=comparison.sees_b or (third_light(fit) > 0 and comparison.a_moves),
         third_light=third_light(fit),
         orbit=refinement.orbit,
-        limits=limits,
+        limits=companion_limits(comparison) if is_dark else None,
         evidence=comparison.candidates.costs,
         false_alarm_probability=false_alarm_probability(comparison.candidates),
-        remarks=tuple(remarks),
     )
-
-
-def _second_spectrum(refinement: Refinement) -> bool:
-    """Whether the absorption lines of a second star are seen, moving or not."""
-    comparison = refinement.comparison
-    # If nothing moves, two templates may fit better than one merely because neither is right.
-    beside = comparison.case is Case.STANDING_STAR or third_light(refinement.fit) > 0
-    return comparison.case is Case.PAIR or (beside and comparison.a_moves)
+    remarks = [
+        *advice.on_the_verdict(comparison, fit.model),
+        *light.remarks,
+        *veiled,
+        *media.remarks(target.prepared, fit.model),
+        *effects.remarks(target, final, stars.verdict),
+        *pieces.remarks_of(target.prepared, refinement.other_pieces),
+        *input_checks(target, final),
+        *refinement.remarks,
+        *advice.regimes(target, found),
+    ]
+    return replace(found, remarks=tuple(remarks))
 
 
 def record_of(refinement: Refinement, findings: Findings) -> Record:

@@ -1,75 +1,56 @@
 """What else a spectrum can hold, beside two unchanging stars. Each kind is one module.
 
-Read `effect`, the interface that they share, and `per_epoch`, which most of them build on. To add a kind, write its
-module and list it below.
+Most kinds are a `nuisance`: a few linear parameters, which `choosing` offers to every hypothesis alike. To add one,
+write its module and list it there. `zero_points` concerns only pairs, and `third` is a whole further spectrum.
+`ripples` and `local_changes` belong to the noise, and `emission_lines` measures what was kept out.
 """
 
-from ....runtime import show_stage
+from dataclasses import dataclass, replace
+
+from ....records.record import Verdict
+from ....records.remarks import Flag, Remark, by_gravity
 from ..model.fit import ModelFit
-from ..model.system import Model
+from ..model.pixels import Pixels
+from ..search.signals import line_power
 from ..search.target import Target
-from .effect import Effect, Explanation
-from .emission import Emission, LocalChanges
-from .focus import Focus
-from .line_shapes import LineShapes
-from .moonlight import Moonlight
-from .ripples import Ripples
-from .stretch import Stretch
-from .temperature import Temperature
-from .third import ThirdSpectrum
-from .zero_points import ZeroPoints
+from . import local_changes, ripples, third, zero_points
+from .choosing import NUISANCES
+from .emission_lines import describe_lines, measure_lines
+from .nuisance import changing_power
 
-# Those that compete with a second star. If they are suspected alike, they are tried in this order.
-RIVALS: tuple[Effect, ...] = (
-    Emission(),
-    Moonlight(),
-    Focus(),
-    Temperature(),
-    LineShapes(),
-    Stretch(),
-    ThirdSpectrum(),
-    Ripples(),
-    LocalChanges(),
-)
-EFFECTS: tuple[Effect, ...] = (*RIVALS, ZeroPoints())
-PASSES = 3  # through the list at most: an effect that is fitted lowers the noise, and may uncover another
+CHANGES = (Flag.CHANGING_LINES, Flag.CHANGING_FOCUS)
+MINOR = 0.1  # share of B's signal below which changing lines can hardly move its parameters
 
 
-def explain(
-    target: Target, now: Explanation, *, least_gain: float = 0.0, effects: tuple[Effect, ...] = RIVALS, own_noise: bool
-) -> Explanation:
-    """``now`` with every effect that its residuals call for. With ``own_noise``, the noise is measured from those."""
-    for _ in range(PASSES):
-        before = now
-        suspicions = {effect: effect.suspicion(target, now) for effect in effects}
-        for effect in sorted(effects, key=lambda effect: -suspicions[effect]):
-            # Once another effect has been fitted, there may be nothing left for this one.
-            suspicion = suspicions[effect] if now is before else effect.suspicion(target, now)
-            if (
-                effect.name in now.fit.model.blocks
-                or suspicion == 0
-                or suspicion > (least_gain if effect.is_slow else 0)
-            ):
-                show_stage(f"Testing for {effect.name}")
-                now = effect.add(target, now, least_gain) or now
-        if now is before:
-            break
-        same_noise = now.pixels is before.pixels
-        settled = same_noise and set(now.fit.model.blocks) == set(before.fit.model.blocks)
-        if own_noise:
-            now = Explanation(*target.refit(now.pixels, now.fit, rounds=1))
-        if settled:
-            break
-    return now
+@dataclass(frozen=True, eq=False)
+class Explanation:
+    """A fit, and the description of the noise under which its cost holds."""
+
+    pixels: Pixels
+    fit: ModelFit
 
 
-def give_effects(source: Model, rival: Model) -> Model:
-    """``rival`` with every effect that ``source`` has."""
-    for effect in RIVALS:
-        rival = effect.give(source, rival)
-    return rival
+def with_flaws_in_the_noise(target: Target, pixels: Pixels, fit: ModelFit) -> Pixels:
+    """``pixels`` less any stretches that change by themselves, and with no trust in the frequencies of any ripples."""
+    for flaw in (local_changes.kept_out, ripples.distrusted):
+        if flawed := flaw(target, pixels, fit):
+            pixels, fit = target.refit(flawed, fit, rounds=2)
+    return pixels
 
 
-def full_cost(fit: ModelFit) -> float:
-    """The cost with the effects' amplitudes integrated out, by which models with different effects can be compared."""
-    return fit.cost + sum(block.occam_cost for block in fit.model.blocks.values())
+def remarks(target: Target, final: Explanation, verdict: Verdict) -> list[Remark]:
+    """What the reader of a result should know of all that the ``final`` explanation holds."""
+    fit = final.fit
+    found = [
+        *(remark for nuisance in NUISANCES for remark in nuisance.remarks(target, fit, verdict)),
+        *describe_lines(measure_lines(target, final.pixels, fit)),
+        *third.remarks(target, fit, verdict),
+        *ripples.remarks(target, final.pixels),
+        *zero_points.remarks(target, fit.model),
+    ]
+    # All the ways in which lines change come to one warning, and beside a far stronger star B to none.
+    changes = [each for each in by_gravity(found) if each.is_warning and each.flag in CHANGES]
+    is_minor = (
+        verdict == "SB2" and changing_power(fit) < MINOR * line_power(fit, 1).sum() and not target.fitted_resolutions
+    )
+    return [replace(each, is_warning=False) if each in changes[not is_minor :] else each for each in found]

@@ -9,11 +9,10 @@ import scipy
 from ....core.doppler import C, as_air
 from ....core.types import Array
 from ....records.record import EMISSION_COLUMNS
-from ....records.remarks import Flag, Remark, warning
+from ....records.remarks import Flag, Remark, note, warning
 from ..model.fit import ModelFit
 from ..model.pixels import Pixels
 from ..search.target import Target
-from .effect import Explanation
 
 # Å in air. They only name what was found.
 NAMES = {
@@ -40,6 +39,7 @@ class Line:
     ``profile`` is the mean excess over the stars' templates, with every epoch moved to its mean velocity. ``slope``
     is the change in its velocity per change in A's. ``emits`` is false for absorption that merely changes,
     and ``is_end`` is true for what is merely the normalisation's error at an end of the window.
+    ``is_stellar`` is whether the star has a line there, and the sky none.
     """
 
     pixels: slice
@@ -51,6 +51,7 @@ class Line:
     slope_error: float
     emits: bool
     is_end: bool
+    is_stellar: bool
 
     @property
     def motion(self) -> str:
@@ -70,18 +71,21 @@ def template_model(pixels: Pixels, fit: ModelFit) -> Array:
     return pixels.on_grid(posterior.mixing.predict(posterior.mean) + posterior.added)
 
 
-def measure_lines(target: Target, final: Explanation) -> list[Line]:
+def measure_lines(target: Target, pixels: Pixels, fit: ModelFit) -> list[Line]:
     """Every stretch that was kept out, the strongest first."""
-    if final.pixels.emission is None:
+    if pixels.emission is None:
         return []
     good = target.quoted.weights > 0
-    excess = (target.quoted.flux - template_model(final.pixels, final.fit)) * good
-    stretches = scipy.ndimage.find_objects(scipy.ndimage.label(final.pixels.emission & good.any(axis=0))[0])
-    lines = [_measure(target, final.fit.model.v_a, excess[:, own], good[:, own], own) for (own,) in stretches]
+    model = template_model(pixels, fit)
+    excess, depths = (target.quoted.flux - model) * good, -model.mean(axis=0) - target.level
+    stretches = scipy.ndimage.find_objects(scipy.ndimage.label(pixels.emission & good.any(axis=0))[0])
+    lines = [
+        _measure(target, fit.model.v_a, excess[:, own], good[:, own], own, depths[own].max()) for (own,) in stretches
+    ]
     return sorted(lines, key=lambda line: -line.profile.max())
 
 
-def _measure(target: Target, v_a: Array, excess: Array, good: Array, own: slice) -> Line:
+def _measure(target: Target, v_a: Array, excess: Array, good: Array, own: slice, depth: float) -> Line:
     prepared, grid = target.prepared, target.bank.grid
     position = np.arange(excess.shape[1])
     smooth = scipy.ndimage.gaussian_filter1d(excess, prepared.resolution_element / grid.pixel_velocity / 2, axis=1)
@@ -107,6 +111,7 @@ def _measure(target: Target, v_a: Array, excess: Array, good: Array, own: slice)
     wavelength = float(core @ grid.wavelength[own] / core.sum())
     in_air = float(as_air(wavelength, prepared.medium))
     nearest = min(NAMES, key=lambda known: abs(known - in_air))
+    name = NAMES[nearest] if abs(nearest / in_air - 1) * C < NEAR else ""
     first, last = np.flatnonzero(target.quoted.weights.any(axis=0))[[0, -1]]
     is_end = bool((own.start == first or own.stop > last) and np.abs(profile).max() < END_ERROR)
     return Line(
@@ -114,17 +119,18 @@ def _measure(target: Target, v_a: Array, excess: Array, good: Array, own: slice)
         axis=grid.wavelength[own],
         profile=profile,
         wavelength=wavelength,
-        name=NAMES[nearest] if abs(nearest / in_air - 1) * C < NEAR else "",
+        name=name,
         slope=slope,
         slope_error=error,
         emits=bool(not is_end and profile.max() > max(LEAST_HEIGHT, -MOSTLY_ABOVE * profile.min())),
         is_end=is_end,
+        is_stellar=bool(depth > max(LEAST_HEIGHT, np.abs(profile).max() / 2) and "night sky" not in name),
     )
 
 
-def restored_emission(lines: list[Line], final: Explanation) -> Array | None:
+def restored_emission(lines: list[Line], fit: ModelFit) -> Array | None:
     """True at the lines that belong to one of the stars, and so are solved for as part of its spectrum."""
-    model, restored = final.fit.model, np.zeros(final.pixels.size, dtype=bool)
+    model, restored = fit.model, np.zeros(fit.data.size, dtype=bool)
     for line in lines:
         of_b = model.is_double and abs(line.slope + model.inverse_q) < max(ROUGHLY, SURE * line.slope_error)
         restored[line.pixels] = not line.emits or line.motion in (WITH_A, UNKNOWN) or of_b
@@ -153,11 +159,19 @@ def describe_lines(lines: list[Line]) -> list[Remark]:
             "companion, whether that is a star or a black hole's disc. If it stands still, suspect a nebula, the "
             "night sky, or the disc of a heavy companion."
         )
-        remarks.append(warning(Flag.EMISSION, text))
-    if others := [_place(line) for line in lines if not (line.emits or line.is_end)]:
+        may_be_companions = any(line.motion != WITH_A and np.isfinite(line.slope) for line in emitting)
+        remarks.append(warning(Flag.EMISSION, text) if may_be_companions else note(text, Flag.EMISSION))
+    others = [line for line in lines if not (line.emits or line.is_end)]
+    if flaws := [_place(line) for line in others if not line.is_stellar]:
         text = (
-            f"The spectrum changes at {_listed(others)} in a way that no model explains, so that was kept out of the "
-            "fit. Look there for a shock, a wind, telluric lines or a flaw of the detector."
+            f"The spectrum changes at {_listed(flaws)}, where the star has no line, as it does at lines of the sky and "
+            "flaws of the detector. That was kept out of the fit."
+        )
+        remarks.append(note(text))
+    if places := [_place(line) for line in others if line.is_stellar]:
+        text = (
+            f"The spectrum changes at {_listed(places)} in a way that no model explains, so that was kept out of the "
+            "fit. Look there for a shock or a wind."
         )
         remarks.append(warning(Flag.CHANGING_LINES, text))
     return remarks

@@ -15,8 +15,7 @@ from ....records.remarks import Flag, Remark, note, warning
 from ..model.blocks import FOCUS, Block
 from ..model.fit import ModelFit
 from ..search.target import Target, narrowest
-from .effect import Explanation
-from .per_epoch import PerEpochEffect
+from .nuisance import Nuisance
 
 LARGEST = (0.15, 0.6)  # rms changes in the lines' depth and in their width, as shares
 OTHER_SPECTROGRAPH = 0.2  # rms change in the width beyond which each epoch is given a resolution of its own
@@ -28,24 +27,20 @@ def _blur_per_width(target: Target, fit: ModelFit) -> float:
     return 2 * (narrowest(target.prepared, fit.model) / FWHM_PER_SIGMA) ** 2
 
 
-class Focus(PerEpochEffect):
+class Focus(Nuisance):
     """A depth and a blur for each epoch."""
 
     name = FOCUS
-    is_slow = False
+    is_instrumental = True
 
     def block(self, target: Target, fit: ModelFit) -> Block:
         depth = 1 if target.options.variable_light is False else 1e-4  # an eclipse changes the depths too
         largest = np.multiply(LARGEST, [depth, _blur_per_width(target, fit)])
-        return Block.per_epoch(fit.model.epochs, largest, largest)
+        return replace(Block.per_epoch(fit.model.epochs, largest, largest), centred=True)
 
     def slopes(self, fit: ModelFit, block: Block) -> Array:
         frequency = fit.data.wavenumber / (C * fit.step)
         return np.array([fit.posterior.model, -(frequency**2) / 2 * fit.posterior.model])
-
-    def leak_from_others(self, fit: ModelFit) -> float:
-        """Nothing: it is the plainest cause, so the others must do better than it, and not the other way round."""
-        return 0.0
 
     def as_resolutions(self, target: Target, fit: ModelFit) -> Target | None:
         """The target with the fitted blurs as each epoch's resolution, if they are too large for a change of focus."""
@@ -66,7 +61,7 @@ class Focus(PerEpochEffect):
         )
         return replace(target, prepared=searched, whole=whole, fitted_resolutions=True)
 
-    def remarks(self, target: Target, final: Explanation, verdict: Verdict) -> list[Remark]:
+    def remarks(self, target: Target, fit: ModelFit, verdict: Verdict) -> list[Remark]:
         hidden = ""
         if verdict in ("SB1", "constant"):
             hidden = " Pulsation can do the same, and so can a companion whose lines never leave A's."
@@ -78,11 +73,11 @@ class Focus(PerEpochEffect):
                 f"measured, so v sin i is unsure. Give resolution one value per epoch if you know them.{hidden}"
             )
             return [warning(Flag.CHANGING_FOCUS, text)]
-        if FOCUS not in final.fit.model.blocks:
+        if FOCUS not in fit.model.blocks:
             return []
-        depth, blur = self.sizes(final.fit)
+        depth, blur = self.sizes(fit)
         text = (
-            f"From epoch to epoch the lines change by {blur / _blur_per_width(target, final.fit):.1%} in width and "
+            f"From epoch to epoch the lines change by {blur / _blur_per_width(target, fit):.1%} in width and "
             f"{depth:.1%} in depth, as with changing seeing, focus or stray light. That was fitted, and is included "
             f"in the errors.{hidden}"
         )

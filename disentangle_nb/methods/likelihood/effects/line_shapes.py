@@ -13,8 +13,7 @@ from ..model.bank import Bank
 from ..model.blocks import Block
 from ..model.fit import ModelFit
 from ..search.target import Target, line_width
-from .effect import Explanation
-from .per_epoch import PerEpochEffect, pattern_block
+from .nuisance import Nuisance, pattern_block
 
 LARGEST = 0.15  # rms of each term, as a share of the star's brightness
 TERMS = (4, 9)  # at least and at most; between them, as many as the resolution can tell apart
@@ -50,11 +49,11 @@ def with_own_profile(target: Target, fit: ModelFit) -> ModelFit:
     pull = 2 * (shapes @ posterior.pull[0].conj()).real
     precision = 2 * (shapes * posterior.stiffness[0, 0].real @ shapes.conj().T).real
     change = np.linalg.solve(precision + np.eye(pull.size), pull) @ shapes
-    block = replace(pattern_block(epochs, [(change, 0, np.inf)]), values=np.ones(epochs))
+    block = replace(pattern_block(epochs, [(change, 0, np.inf)]), values=np.ones(epochs), centred=False)
     return fit.of(fit.model.with_block("profile", block))
 
 
-class LineShapes(PerEpochEffect):
+class LineShapes(Nuisance):
     """At each epoch, a few terms of a broadening function, applied to the star's own spectrum."""
 
     name = "line shapes"
@@ -70,11 +69,11 @@ class LineShapes(PerEpochEffect):
             rows += [(narrow * kernel, index, LARGEST) for kernel in _kernels(target.bank, reach, terms)]
         return pattern_block(fit.model.epochs, rows)
 
-    def remarks(self, target: Target, final: Explanation, verdict: Verdict) -> list[Remark]:
-        block = final.fit.model.blocks.get(self.name)
+    def remarks(self, target: Target, fit: ModelFit, verdict: Verdict) -> list[Remark]:
+        block = fit.model.blocks.get(self.name)
         if block is None:
             return []
-        sizes = self.sizes(final.fit)
+        sizes = self.sizes(fit)
         hidden = " So can a companion whose lines never leave A's." if verdict in ("SB1", "constant") else ""
         text = (
             f"Star {'AB'[block.carriers[sizes.argmax()]]}'s lines change shape between epochs, by about "

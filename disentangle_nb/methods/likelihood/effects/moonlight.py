@@ -12,20 +12,19 @@ from ....stars import Star
 from ..model.blocks import OBSERVER, Block
 from ..model.fit import ModelFit
 from ..search.scans import Curves
-from ..search.target import Target, line_width
-from .effect import Explanation
-from .per_epoch import PerEpochEffect, pattern_block
+from ..search.target import Target
+from .nuisance import Nuisance, pattern_block
 from .third import EARTH
 
 SUN = Star(5772, 4.44, vsini=3.0)
 LARGEST = 0.15  # rms share of the light
-NUDGE = 0.2  # of a line width: how far the lines may then be moved from where the scan put them
 KNOWN_PLACE = 2.0  # km/s about the Earth's velocity, where the files give that
+FAINTEST = 0.005  # share of the light: less is not worth a word
 NOTABLE = 0.25  # of the brightest night's moonlight, above which a night is named
 
 
-class Moonlight(PerEpochEffect):
-    """A solar template with an amplitude of 0 or more at each epoch, and a small change in its velocity."""
+class Moonlight(Nuisance):
+    """A solar template with an amplitude of 0 or more at each epoch, where its lines fit best."""
 
     name = "moonlight"
 
@@ -37,7 +36,7 @@ class Moonlight(PerEpochEffect):
         if present := fit.model.blocks.get(self.name):
             leftover = leftover + (present.values.reshape(-1, epochs, 1) * self.slopes(fit, present)).sum(axis=0)
 
-        curves = Curves.correlate(data.weights * leftover * sun.conj(), data.size, fit.step, finer=4, reach=EARTH)
+        curves = Curves.correlate(data.weights * leftover * sun.conj(), data.size, fit.step, finer=6, reach=EARTH)
         elsewhere = np.abs(curves.velocity - target.prepared.earth_path[:, None])
         elsewhere = elsewhere > np.maximum(elsewhere.min(axis=1, keepdims=True), KNOWN_PLACE)
         path = curves.velocity[np.where(elsewhere, -np.inf, curves.values).argmax(axis=1)]
@@ -45,15 +44,13 @@ class Moonlight(PerEpochEffect):
 
         # The moon's continuum also fills in the stars' lines.
         stars = posterior.mixing.predict(posterior.spectra)
-        nudged = -1j * target.bank.frequency * NUDGE * line_width(target.prepared, 0.0) * lines
-        block = pattern_block(epochs, [(lines - stars, OBSERVER, LARGEST), (nudged, OBSERVER, LARGEST)])
-        return replace(block, lowest=block.lowest * np.repeat([0, 1], epochs))
+        return replace(pattern_block(epochs, [(lines - stars, OBSERVER, LARGEST)]), centred=False, lowest=0.0)
 
-    def remarks(self, target: Target, final: Explanation, verdict: Verdict) -> list[Remark]:
-        block = final.fit.model.blocks.get(self.name)
-        if block is None:
+    def remarks(self, target: Target, fit: ModelFit, verdict: Verdict) -> list[Remark]:
+        block = fit.model.blocks.get(self.name)
+        if block is None or block.values.max() < FAINTEST:
             return []
-        shares = block.values[: final.fit.model.epochs]
+        shares = block.values
         text = (
             f"The Sun's lines appear in {target.prepared.names_of(shares > NOTABLE * shares.max())}, with up to "
             f"{shares.max():.1%} of the light, as from moonlight or twilight. They were fitted and taken out. Check "

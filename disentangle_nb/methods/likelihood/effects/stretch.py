@@ -11,13 +11,12 @@ from ....records.remarks import Flag, Remark, warning
 from ..model.blocks import OBSERVER, Block
 from ..model.fit import ModelFit
 from ..search.target import Target
-from .effect import Explanation
-from .per_epoch import PerEpochEffect, pattern_block
+from .nuisance import Nuisance, pattern_block
 
 LARGEST = 0.3  # of a resolution element: the rms error at the window's ends
 
 
-class Stretch(PerEpochEffect):
+class Stretch(Nuisance):
     """At each epoch, a shift in km/s that grows in a straight line from the middle of the window to its ends."""
 
     name = "stretch"
@@ -29,11 +28,11 @@ class Stretch(PerEpochEffect):
         shifted = transform(across * slopes)[:, : bank.frequency.size]
         return pattern_block(fit.model.epochs, [(shifted, OBSERVER, LARGEST * target.prepared.resolution_element)])
 
-    def remarks(self, target: Target, final: Explanation, verdict: Verdict) -> list[Remark]:
-        if self.name not in final.fit.model.blocks:
+    def remarks(self, target: Target, fit: ModelFit, verdict: Verdict) -> list[Remark]:
+        if self.name not in fit.model.blocks:
             return []
         text = (
-            f"The two ends of the window disagree on how the lines move, by {2 * self.sizes(final.fit)[0]:.2g} km/s "
+            f"The two ends of the window disagree on how the lines move, by {2 * self.sizes(fit)[0]:.2g} km/s "
             "rms. That was fitted as a stretch of each wavelength scale. Check the calibration. Pulsation can do "
             "the same, and so can a blended companion of another colour."
         )

@@ -8,8 +8,7 @@ from ..model.bank import STEPS
 from ..model.blocks import Block
 from ..model.fit import ModelFit
 from ..search.target import Target
-from .effect import Explanation
-from .per_epoch import PerEpochEffect, pattern_block
+from .nuisance import Nuisance, pattern_block
 
 # The largest rms changes, in the templates' steps: 10% in Teff, as in an RR Lyrae star. A change of [Fe/H] stands for
 # one of turbulence, which deepens the metal lines alone.
@@ -17,7 +16,7 @@ LARGEST = (2.5, 1.5, 1.0)
 LARGEST_CURVATURE = 3.0  # of the second-order term in Teff
 
 
-class Temperature(PerEpochEffect):
+class Temperature(Nuisance):
     """At each epoch, the derivatives of star A's template by its labels."""
 
     name = "temperature"
@@ -33,13 +32,13 @@ class Temperature(PerEpochEffect):
         scale = star.amplitude * star.rotation_profile
         return pattern_block(fit.model.epochs, [(scale * s, 0, size) for s, size in zip(shapes, largest, strict=True)])
 
-    def remarks(self, target: Target, final: Explanation, verdict: Verdict) -> list[Remark]:
-        block = final.fit.model.blocks.get(self.name)
+    def remarks(self, target: Target, fit: ModelFit, verdict: Verdict) -> list[Remark]:
+        block = fit.model.blocks.get(self.name)
         if block is None:
             return []
         star = block.carriers[0]
-        teff = final.fit.model.stars[star].template.star.teff
-        change = np.round(teff * STEPS[0] * self.sizes(final.fit)[0], -1)
+        teff = fit.model.stars[star].template.star.teff
+        change = np.round(teff * STEPS[0] * self.sizes(fit)[0], -1)
         amount = f" (Teff by about {change:.0f} K rms)" if change else ""
         motion = " If it pulsates, its velocities are not those of an orbit." if verdict == "SB1" else ""
         text = (

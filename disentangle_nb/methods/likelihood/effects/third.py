@@ -8,10 +8,12 @@ from ....core import tiravel
 from ....core.doppler import MAX_VELOCITY
 from ....core.types import Array
 from ....preparing.window import WATER_BEGINS
+from ....records.prepared import Prepared
 from ....records.record import Verdict
 from ....records.remarks import Flag, Remark, note, warning
 from ..model.blocks import THIRD, THIRD_DEPTH, Block
 from ..model.component import Component
+from ..model.curvature import paid_for
 from ..model.fit import ModelFit, cheapest
 from ..model.pixels import Pixels
 from ..model.system import Model
@@ -21,14 +23,11 @@ from ..search.signals import matches_template, still_residual
 from ..search.starts import blank_component
 from ..search.surfaces import third_places
 from ..search.target import Target, line_width
-from .effect import Effect, Explanation
-from .per_epoch import leak
 
 EARTH = 32.0  # km/s: the most by which the observer moves in the barycentric frame
 WEATHER = 0.4  # by how much the depth of telluric lines varies between nights
 FIRST_SHARE = (0.02, 0.5)  # the range of a third star's share of the light, as a start
 LEFT_OVER = 6.0  # standard deviations at which a residual suggests a third spectrum
-NEEDED = 40.0  # drop in cost before one that was not asked for is believed
 REPLACEMENTS = 3  # at most, of the epochs' velocities, where the Earth's are not known
 
 
@@ -52,7 +51,14 @@ def third_as_b(model: Model) -> Model:
     return replace(without_third(model), components=model.components, systemic=still, inverse_q=0.0)
 
 
-def relocated(pixels: Pixels, fit: ModelFit, reach: float) -> ModelFit:
+def b_as_third(model: Model, prepared: Prepared) -> Model:
+    """The reverse: a pair whose star B stands still, as one star and a third spectrum."""
+    offset = Block.shared(MAX_VELOCITY, prepared.resolution_element / 2)
+    third_path = np.full(model.epochs, model.velocities[1].mean())
+    return replace(model.carried_by({0: 0}).with_block(THIRD, offset), third_path=third_path)
+
+
+def _relocated(pixels: Pixels, fit: ModelFit, reach: float) -> ModelFit:
     """``fit`` with its third spectrum moved to each epoch's best velocity within ``reach`` of 0, while that helps."""
     for _ in range(REPLACEMENTS):
         path = third_places(fit, reach) - fit.model.blocks[THIRD].values
@@ -63,73 +69,66 @@ def relocated(pixels: Pixels, fit: ModelFit, reach: float) -> ModelFit:
     return fit
 
 
-class ThirdSpectrum(Effect):
-    """One more component, on a path that does not depend on the stars'. A model has at most one."""
+def suspected_kinds(target: Target, fit: ModelFit) -> list[str]:
+    """The cheap test: the kinds of third spectrum along whose paths the residuals add up."""
+    earth, kinds = target.prepared.earth_path, []
+    if still_residual(fit, np.zeros(earth.size)) > LEFT_OVER:
+        kinds.append("static")
+    if target.prepared.window[1] > WATER_BEGINS:
+        height = _drifting_residual(fit) if np.isnan(earth).any() else still_residual(fit, earth)
+        if kinds or height > LEFT_OVER:
+            kinds.append("telluric")
+    return kinds
 
-    name = THIRD
 
-    def add(self, target: Target, now: Explanation, least_gain: float = 0.0) -> Explanation | None:
-        if now.fit.model.has_third:
-            return None
-        fits = [self.fitted(target, now, kind) for kind in self.suspected(target, now.fit)]
-        if not fits or cheapest(*fits).cost > now.fit.cost - NEEDED - least_gain - leak(now.fit):
-            return None
-        return Explanation(now.pixels, cheapest(*fits))
+def with_third(
+    target: Target, pixels: Pixels, fit: ModelFit, kind: str | Array, leftover: ModelFit | None = None
+) -> ModelFit:
+    """The fit with a third spectrum of this ``kind``, started from the residuals of ``leftover`` or its own."""
+    residual = pixels.on_grid((leftover or fit).posterior.residual) * (pixels.weights > 0)
+    starts = _starts(target, fit.model, kind, leftover or fit, residual[:, target.bank.window])
+    fit = cheapest(*(polish(pixels, fit.of(start), rounds=2) for start in starts))
+    if fit.model.blocks[THIRD].rows:
+        fit = _relocated(pixels, fit, 2 * EARTH)
+    if THIRD_DEPTH not in fit.model.blocks:
+        return fit
+    return pixels.fill(paid_for(fit, *(name for name in (THIRD_DEPTH, THIRD) if name not in fit.model.fixed)))
 
-    def suspected(self, target: Target, fit: ModelFit) -> list[str]:
-        """The cheap test: the kinds of third spectrum along whose paths the residuals add up."""
-        earth, kinds = target.prepared.earth_path, []
-        if still_residual(fit, np.zeros(earth.size)) > LEFT_OVER:
-            kinds.append("static")
-        if target.prepared.window[1] > WATER_BEGINS:
-            height = _drifting_residual(fit) if np.isnan(earth).any() else still_residual(fit, earth)
-            if kinds or height > LEFT_OVER:
-                kinds.append("telluric")
-        return kinds
 
-    def fitted(self, target: Target, now: Explanation, kind: str | Array, leftover: ModelFit | None = None) -> ModelFit:
-        """The fit with a third spectrum of this ``kind``, started from the residuals of ``leftover`` or its own."""
-        pixels, fit = now.pixels, now.fit
-        residual = pixels.on_grid((leftover or fit).posterior.residual) * (pixels.weights > 0)
-        starts = _starts(target, fit.model, kind, leftover or fit, residual[:, target.bank.window])
-        fit = cheapest(*(polish(pixels, fit.of(start), rounds=2) for start in starts))
-        return relocated(pixels, fit, 2 * EARTH) if fit.model.blocks[THIRD].rows else fit
+def with_third_of(source: Model, rival: Model) -> Model:
+    """``rival`` with the third spectrum that ``source`` has."""
+    return replace(
+        rival,
+        components=(*rival.components, source.components[-1]),
+        blocks=rival.blocks | {name: source.blocks[name] for name in (THIRD, THIRD_DEPTH) if name in source.blocks},
+        third_path=source.third_path,
+        fixed=rival.fixed | (source.fixed & {THIRD}),
+    )
 
-    def give(self, source: Model, rival: Model) -> Model:
-        if rival.has_third or not source.has_third:
-            return rival
-        return replace(
-            rival,
-            components=(*rival.components, source.components[-1]),
-            blocks=rival.blocks | {name: source.blocks[name] for name in (THIRD, THIRD_DEPTH) if name in source.blocks},
-            third_path=source.third_path,
-            fixed=rival.fixed | (source.fixed & {THIRD}),
-        )
 
-    def remarks(self, target: Target, final: Explanation, verdict: Verdict) -> list[Remark]:
-        model, asked = final.fit.model, target.options.third is not None
-        if not model.has_third:
-            return []
-        if share := third_light(final.fit):
-            if asked:
-                return [note(f"The third star gives about {share:.0%} of the light.", Flag.THIRD_STAR)]
-            text = (
-                f"A further star stands still, at {model.velocities[-1].mean():.0f} km/s, with about {share:.0%} of "
-                "the light. It was fitted, as the spectrum c. It may be a distant member of the system, or a neighbour."
-            )
-            return [warning(Flag.THIRD_STAR, text)]
-        units = "The third spectrum, c, is in units of the total continuum."
+def remarks(target: Target, fit: ModelFit, verdict: Verdict) -> list[Remark]:
+    """What the third spectrum is, if there is one."""
+    model, asked = fit.model, target.options.third is not None
+    if not model.has_third:
+        return []
+    if share := third_light(fit):
         if asked:
-            return [note(units)]
-        if THIRD_DEPTH in model.blocks:
-            return [
-                note(f"Lines of changing depth, such as telluric ones, stay with the Earth. {units}", Flag.TELLURIC)
-            ]
+            return [note(f"The third star gives about {share:.0%} of the light.", Flag.THIRD_STAR)]
         text = (
-            "Something that resembles no star stands still in the spectra, as interstellar, telluric or sky lines and "
-            f"flaws of the detector do. It was fitted. {units}"
+            f"A further star stands still, at {model.velocities[-1].mean():.0f} km/s, with about {share:.0%} of "
+            "the light. It was fitted, as the spectrum c. It may be a distant member of the system, or a neighbour."
         )
-        return [warning(Flag.STANDING_PATTERN, text)]
+        return [warning(Flag.THIRD_STAR, text)]
+    units = "The third spectrum, c, is in units of the total continuum."
+    if asked or not (model.has_templates or THIRD_DEPTH in model.blocks):
+        return [note(units)]
+    if THIRD_DEPTH in model.blocks:
+        return [note(f"Lines of changing depth, such as telluric ones, stay with the Earth. {units}", Flag.TELLURIC)]
+    text = (
+        "Something that resembles no star stands still in the spectra, as interstellar, telluric or sky lines and "
+        f"flaws of the detector do. It was fitted. {units}"
+    )
+    return [note(text, Flag.STANDING_PATTERN) if verdict == "SB2" else warning(Flag.STANDING_PATTERN, text)]
 
 
 def _drifting_residual(fit: ModelFit) -> float:

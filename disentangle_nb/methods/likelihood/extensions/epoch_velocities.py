@@ -7,7 +7,7 @@ import numpy as np
 
 from ....core.types import Array
 from ....orbits.velocities import Velocities
-from ..inference.floors import blending_error, rest_frame_error, zero_point_error
+from ..floors import blending_error, rest_frame_error, zero_point_error
 from ..model.bank import fitted_star
 from ..model.blocks import ZERO_POINTS
 from ..model.curvature import variance_scale, velocity_information

@@ -21,10 +21,9 @@ from ....orbits.sampling import rough_log_evidence, sample
 from ....orbits.velocities import Velocities
 from ....records.estimates import Orbit
 from ....records.remarks import Flag, Remark, note, warning
-from ..effects import Explanation
-from ..effects.zero_points import ZeroPoints
+from ..effects.zero_points import with_zero_points
 from ..model import motion
-from ..model.blocks import ORBIT, ZERO_POINTS, Block
+from ..model.blocks import ORBIT, Block
 from ..model.fit import ModelFit
 from ..model.known import with_knowledge
 from ..model.pixels import Pixels
@@ -154,8 +153,7 @@ def _bound(target: Target, pixels: Pixels, free: ModelFit, draws: Draws) -> Mode
     knowledge = partial(_outside_the_spectra, coordinates.elements, others and _weighed(others, draws, model))
     bound = with_knowledge(bound, knowledge)
     fit = polish(pixels, free.of(bound.with_vector(bound.vector)))
-    shifted = None if ZERO_POINTS in model.blocks else ZeroPoints().add(target, Explanation(pixels, fit))
-    return shifted.fit if shifted else fit
+    return with_zero_points(target, pixels, fit)
 
 
 def _weighed(others: Velocities, draws: Draws, model: Model) -> tuple[Velocities, Array]:

@@ -16,17 +16,18 @@ from ....records.prepared import Prepared
 from ....records.record import PIECE_COLUMNS
 from ....records.remarks import Remark, note
 from ....runtime import show_stage
-from ..effects import RIVALS, Explanation, explain
-from ..effects.emission import Emission
+from ..effects import Explanation, with_flaws_in_the_noise
+from ..effects.choosing import with_nuisances
 from ..effects.emission_lines import Line, describe_lines, measure_lines, restored_emission
-from ..inference.floors import line_depth_error
+from ..floors import line_depth_error
 from ..model.bank import fitted_star
-from ..model.blocks import FOCUS, THIRD
+from ..model.blocks import FOCUS
 from ..model.component import AMPLITUDE
 from ..model.curvature import covariance, velocity_information
 from ..model.fit import ModelFit
 from ..model.known import with_knowledge
 from ..model.system import Model
+from ..search.optimise import polish
 from ..search.signals import matches_template
 from ..search.stars import settle
 from ..search.starts import blank_component
@@ -35,7 +36,6 @@ from ..search.target import Target
 LONG = 1.4  # times the largest window that would be chosen: a longer one is cut into pieces
 OVERLAP = 1200.0  # km/s, more than the stars move
 COVERS = 0.1  # share of a piece that an epoch must have to take part in it
-LOCAL_EFFECTS = tuple(effect for effect in RIVALS if effect.name != THIRD)  # all pieces have the same components
 MOSTLY_TELLURIC = 0.2  # share of a piece above which it has no say in the velocities
 
 
@@ -53,8 +53,8 @@ class Piece:
     @classmethod
     def of(cls, target: Target, final: Explanation, light_ratio: Estimate) -> "Piece":
         """From its final fit."""
-        lines = measure_lines(target, final)
-        prepared = target.as_measured(final.pixels, final.fit, restored_emission(lines, final))
+        lines = measure_lines(target, final.pixels, final.fit)
+        prepared = target.as_measured(final.pixels, final.fit, restored_emission(lines, final.fit))
         return cls(target=target, final=final, prepared=prepared, light_ratio=light_ratio, emission=lines)
 
 
@@ -117,11 +117,11 @@ def fit_piece(searched: Target, prepared: Prepared, main: ModelFit) -> Piece:
     target = replace(searched, prepared=prepared, templates=has_templates(prepared) and main.model.has_templates)
     show_stage("Fitting {:.0f}-{:.0f} Å".format(*prepared.window))
     rows = rows_of(prepared, searched.prepared)
-    model = elsewhere(target, main.model, rows)
-    quoted = Emission().first_look(target) if target.options.rivals else target.quoted
-    now = Explanation(*target.refit(*settle(target, quoted, model), rounds=2))
+    pixels, fit = target.refit(*settle(target, elsewhere(target, main.model, rows)), rounds=2)
     if target.options.rivals:
-        now = explain(target, now, effects=LOCAL_EFFECTS, own_noise=True)
+        fit = with_nuisances(target, pixels, fit)
+        pixels = with_flaws_in_the_noise(target, *target.remeasure(pixels, fit))
+    now = Explanation(pixels, polish(pixels, fit, rounds=2))
     piece = Piece.of(target, now, _light_ratio(now.fit))
     if telluric_share(prepared.wavelength) >= MOSTLY_TELLURIC:
         return piece

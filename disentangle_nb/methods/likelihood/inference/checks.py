@@ -35,11 +35,12 @@ def _follows_earth(target: Target, final: Explanation) -> list[Remark]:
 
 def _wrong_errors(target: Target, final: Explanation) -> list[Remark]:
     factors = target.error_factors(final.pixels)
-    wrong = np.abs(np.log(factors)) > np.log(WRONG_ERRORS)
+    stated = np.array(target.prepared.has_errors or (True,) * len(target.prepared.sources))[target.prepared.used]
+    wrong = stated & (np.abs(np.log(factors)) > np.log(WRONG_ERRORS))
     if not wrong.any() or any("stated errors" in text for text in target.prepared.warnings):  # `read` has said so
         return []
     which = "all epochs" if wrong.all() else target.prepared.names_of(wrong)
-    worst = factors[np.abs(np.log(factors)).argmax()]
+    worst = factors[(wrong * np.abs(np.log(factors))).argmax()]
     text = (
         f"In {which} the scatter about the fit is as far as {worst:.2g} times the errors. The measured scatter was "
         "used. Check that the errors belong to this flux; if they do, the model is missing something."

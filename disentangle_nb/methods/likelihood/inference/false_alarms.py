@@ -5,8 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from ....runtime import progress_bar
-from ..candidates import Candidates, fit_candidates
-from .verdict import second_star_gain
+from ..deciding.decide import ONE_STAR, score
+from ..deciding.table import Hypothesis
+from ..hypotheses.candidates import Candidates
+from ..hypotheses.fitting import fit_candidates
 
 SEED = 0  # fixed, so that the same data give the same answer
 LEAST_LEFT = 0.1  # share of the noise that a fit is taken to leave, at any frequency
@@ -37,6 +39,12 @@ def false_alarm_probability(candidates: Candidates) -> float | None:
             for row, seen, draws, weight in zip(flux, good, noise, root, strict=True):
                 row[seen] += rng.choice([-1, 1]) * np.roll(draws[seen], rng.integers(seen.sum())) / weight[seen]
             copy = fit_candidates(replace(target, prepared=replace(prepared, flux=flux)))
-            as_strong += second_star_gain(copy) >= second_star_gain(candidates)
+            as_strong += _margin(copy) >= _margin(candidates)
             bar.update()
     return (as_strong + 1) / (trials + 1)
+
+
+def _margin(candidates: Candidates) -> float:
+    """By how much the pair beats one star, in the scores that the verdict goes by."""
+    one, two = candidates.best(*ONE_STAR), candidates.best(Hypothesis.PAIR)
+    return score(one.row, candidates.table) - score(two.row, candidates.table)

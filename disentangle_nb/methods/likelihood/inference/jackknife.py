@@ -8,7 +8,7 @@ from ....core import jackknife
 from ....core.types import Array
 from ....records.remarks import note
 from ...findings import JACKKNIFE_NEEDS_THREE, Findings, jackknife_estimates
-from ..candidates import Candidates
+from ..hypotheses.candidates import Candidates
 from ..model.fit import ModelFit
 from ..search.optimise import polish
 

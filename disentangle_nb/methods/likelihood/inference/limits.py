@@ -8,6 +8,7 @@ from ....core.types import Array
 from ....stars import Star
 from ...findings import Limits
 from .. import calibration
+from ..comparing import Comparison
 from ..model.bank import fitted_star
 from ..model.component import NO_POWER
 from ..model.curvature import covariance
@@ -15,7 +16,6 @@ from ..model.derivatives import curvature
 from ..model.fit import ModelFit
 from ..model.mixing import Mixing
 from ..model.posterior import Posterior
-from .verdict import Comparison
 
 TEFFS = np.array([3000, 3500, 4000, 4500, 5000, 5500, 6000, 7000, 8500, 10000, 13000, 17000, 25000, 35000, 46000.0])
 SPINS = np.array([0, 25, 50, 100, 200, 300, 500.0])
@@ -32,7 +32,7 @@ LIGHT_RATIOS = np.geomspace(1e-4, 1.0, 200)
 
 def companion_limits(comparison: Comparison) -> Limits:
     """The limit for each companion that the options allow: a dwarf with star A's metallicity."""
-    target, single = comparison.candidates.target, comparison.candidates.single
+    target, single = comparison.candidates.target, comparison.one_star
     primary, library = fitted_star(single.model.stars[0], rounded=True), target.bank.library
     hottest = max(USUAL_TEFF, round(primary.teff * (HOTTER if primary.teff >= HOT else 1), -2))
     fastest = max(spin for coolest, spin in USUAL_SPINS.items() if primary.teff >= coolest)
@@ -44,8 +44,8 @@ def companion_limits(comparison: Comparison) -> Limits:
         for each in _nodes_between(teff, TEFFS)
         for spin in _nodes_between(vsini, SPINS)
     ]
-    noticed = np.sqrt(comparison.chance + calibration.HINTED)
-    limits = _light_ratio_limits(single, target.bank.rotated(stars), noticed)
+    noticed = np.sqrt(comparison.chance + calibration.THRESHOLDS.price - calibration.THRESHOLDS.lead)
+    limits = _light_ratio_limits(single, target.bank.rotated(stars), noticed, target.bank.share_with_lines)
     table = np.column_stack([[(star.teff, star.vsini) for star in stars], limits])
     return Limits(table=table, covers={"teff": teff, "vsini": vsini, "mass_ratio": MASS_RATIOS[[0, -1]].tolist()})
 
@@ -54,12 +54,13 @@ def _nodes_between(ends: list[float], nodes: Array) -> Array:
     return np.union1d(ends, nodes[(nodes > ends[0]) & (nodes < ends[1])])
 
 
-def _light_ratio_limits(single: ModelFit, templates: Array, threshold: float) -> Array:
+def _light_ratio_limits(single: ModelFit, templates: Array, threshold: float, share_with_lines: float) -> Array:
     """For each template, the light ratio at which 95% of companions would stand ``threshold`` sigma high.
 
     A companion is never given more light than star A: a limit of 1 means that there is none.
     """
     errors = np.array([_amplitude_errors(single, templates, 1 / mass_ratio) for mass_ratio in MASS_RATIOS])
+    errors /= np.sqrt(min(single.data.coverage / share_with_lines, 1))  # lines in the gaps were not observed
     amplitudes = calibration.MATCH * single.model.stars[0].amplitude * LIGHT_RATIOS / (1 + LIGHT_RATIOS)
     noticed = ndtr(amplitudes / errors[..., None] - threshold).mean(axis=0)
     return np.array([np.interp(CONFIDENCE, row, LIGHT_RATIOS) for row in noticed])
@@ -85,4 +86,4 @@ def _amplitude_errors(single: ModelFit, templates: Array, inverse_q: float) -> A
     per_epoch = np.arange((count + 1) * v_a.size * (1 if light is None else 2)).reshape(-1, count + 1, v_a.size)
     coupling = np.delete(hessian[amplitudes], [*per_epoch[:, -1].ravel(), *amplitudes], axis=1) @ single.chain / 2
     information = np.diag(hessian)[amplitudes] / 2 - np.sum(coupling @ covariance(single) * coupling, axis=1)
-    return 1 / np.sqrt(single.data.coverage * np.maximum(information, 1e-6))
+    return 1 / np.sqrt(np.maximum(information, 1e-6))

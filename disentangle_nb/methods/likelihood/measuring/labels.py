@@ -12,7 +12,7 @@ from ....records.remarks import Flag, Remark, note
 from ....stars import Star
 from .. import calibration
 from ..effects import Explanation
-from ..inference.support import has_one_line
+from ..hypotheses.support import has_one_line
 from ..model import component
 from ..model.bank import STEPS, fitted_star
 from ..model.curvature import FLATTEST, free_directions, strides, variance_scale

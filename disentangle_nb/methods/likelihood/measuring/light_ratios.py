@@ -15,7 +15,7 @@ from ....core.types import Array
 from ....records.estimates import Estimate
 from ....records.record import LIGHT_RATIO_COLUMNS
 from ..extensions.pieces import Piece, elsewhere, rows_of
-from ..inference.floors import line_depth_error
+from ..floors import line_depth_error
 from ..model.bank import fitted_star
 from ..model.component import AMPLITUDE, Component
 from ..model.curvature import covariance, variance_scale

@@ -14,7 +14,7 @@ from ....stars import Star
 from ...findings import Findings
 from ...spectra import linear_step, solve_spectra
 from ..extensions.pieces import Piece, rows_of
-from ..inference.floors import rest_frame_error
+from ..floors import rest_frame_error
 from .normalised import changeover, normalised_spectra, shared_errors
 
 LIMIT_IN_SIGMAS = 2.0  # that a 95% limit on a companion's light stands for
@@ -27,7 +27,7 @@ def why_not_normalised(found: Findings) -> Remark | None:
         cause = "no template was used"
     elif (found.seen or (found.second_spectrum and not found.third_light)) and not found.light_ratio.value:
         cause = "the light ratio is unknown"
-    elif np.isnan(found.errors[0]).all():
+    elif len(found.unmeasured) == found.errors.shape[1]:
         cause = "no lines were found"
     else:
         return None

@@ -11,7 +11,7 @@ from ....records.record import VELOCITY_COLUMNS
 from ...findings import Findings
 from ..effects.zero_points import wander
 from ..extensions.epoch_velocities import relative_shift
-from ..inference.floors import rest_frame_error
+from ..floors import rest_frame_error
 from ..model.blocks import ORBIT, ZERO_POINTS, Block
 from ..model.curvature import covariance, variance_scale
 from ..model.fit import ModelFit

@@ -27,11 +27,19 @@ NARROWEST_PIVOT = 40.0  # km/s
 FAINTEST = 0.02  # frequencies that the instrument passes more weakly than this are not fitted
 MIN_DEPTH = 0.002  # rms of the unknown narrow lines allowed to even a featureless template
 
+Gaps = tuple[tuple[int, int], ...]  # the first pixel of each, and the one after its last
+
 
 class Bank:
-    """Templates on the data's grid, padded on both sides so that shifted spectra do not wrap into view."""
+    """Templates on the data's grid, padded on both sides so that shifted spectra do not wrap into view.
 
-    def __init__(self, grid: LogGrid, resolution: float, medium: Medium, median_width: int, library: Library) -> None:
+    They have no lines in the ``gaps``, which are too far from any data to be shifted into view. Lines there would be
+    filled in as if they had been observed, and would hold every fit to the one before it.
+    """
+
+    def __init__(
+        self, grid: LogGrid, resolution: float, medium: Medium, median_width: int, library: Library, gaps: Gaps = ()
+    ) -> None:
         size = fft.next_fast_len(grid.size + 2 * int(MAX_VELOCITY / grid.pixel_velocity + 8), real=True)
         pad = (size - grid.size) // 2
         self.grid, self.window = grid.section(-pad, size), slice(pad, pad + grid.size)
@@ -40,6 +48,9 @@ class Bank:
         self.frequency = frequency[instrument(frequency, resolution) > FAINTEST]
         self._spectrograph = Spectrograph(self.grid, resolution, medium, library)
         self._taper = taper(size, 8)
+        for first, last in gaps:
+            self._taper[pad + first : pad + last] *= 1 - taper(last - first, 8)
+        self.share_with_lines = 1 - sum(last - first for first, last in gaps) / size
         self._lever = np.log((self.frequency + 2e-3) * max(C / resolution, NARROWEST_PIVOT))
         # Rotation much below the resolution changes nothing, so it need not be scanned.
         self.spins = tuple(spin for spin in SPINS if spin == SPINS[0] or spin > 0.3 * C / resolution)
@@ -53,7 +64,9 @@ class Bank:
         return padded
 
     def _transform(self, values: Array) -> Array:
-        rows = transform((values - values[self.window].mean()) * self._taper)[: self.frequency.size]
+        rows = transform((values - np.average(values[self.window], weights=self._taper[self.window])) * self._taper)[
+            : self.frequency.size
+        ]
         rows[0] = 0
         return rows
 
@@ -72,7 +85,7 @@ class Bank:
         blur = instrument(self.frequency, self.resolution) ** 2 + 1e-3
         index = np.arange(lines.size)
         low, high = (index / 1.4 - 3).clip(1).astype(int), (index * 1.4 + 4).clip(max=lines.size).astype(int)
-        total = np.append(0, np.cumsum(np.abs(lines) ** 2 / blur))
+        total = np.append(0, np.cumsum(np.abs(lines) ** 2 / blur)) / self.share_with_lines
         power = (total[high] - total[low]) / (high - low) + MIN_DEPTH**2
         limit = LIBRARY_LIMIT * self.library.resolution / C
         sharp = self.frequency > limit
@@ -164,10 +177,16 @@ def fitted_star(part: Component, *, rounded: bool = False) -> Star:
 
 
 @lru_cache(maxsize=2)
-def _shared(grid: LogGrid, resolution: float, medium: Medium, median_width: int, library: Library) -> Bank:
-    return Bank(grid, resolution, medium, median_width, library)
+def _shared(grid: LogGrid, resolution: float, medium: Medium, median_width: int, library: Library, gaps: Gaps) -> Bank:
+    return Bank(grid, resolution, medium, median_width, library, gaps)
 
 
 def bank_for(prepared: Prepared) -> Bank:
     """The bank for these data. Objects observed alike share one."""
-    return _shared(prepared.grid, prepared.resolution, prepared.medium, prepared.median_width, library_of(prepared))
+    observed = np.flatnonzero(prepared.weights.any(axis=0))
+    reach = int(MAX_VELOCITY / prepared.grid.pixel_velocity) + 8
+    wide = np.flatnonzero(np.diff(observed) > 3 * reach)
+    gaps = tuple((int(observed[before]) + reach, int(observed[before + 1]) - reach) for before in wide)
+    return _shared(
+        prepared.grid, prepared.resolution, prepared.medium, prepared.median_width, library_of(prepared), gaps
+    )

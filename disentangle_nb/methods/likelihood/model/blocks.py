@@ -5,15 +5,20 @@ from typing import Any
 
 import numpy as np
 
+from ....core.broadening import FWHM_PER_SIGMA
 from ....core.types import Array
 
 # A block under one of these names acts as its comment says. One under any other name has `Block.patterns`.
 ZERO_POINTS = "zero points"  # km/s per epoch: errors in the wavelength scale, which shift both stars alike
-ORBIT = "orbit"  # the elements of `kepler_curve`, which then set A's velocities
+ORBIT = "orbit"  # a point of `Motion.coordinates` and K_A, which then set A's velocities
 THIRD = "third"  # km/s added to `Motion.third_path`: one value, or one per epoch
 THIRD_DEPTH = "third depth"  # the third spectrum's strength per epoch, less 1
 DIMMING = "dimming"  # B's light relative to its usual share, less 1, per epoch; and last ln α of the running medians
 FOCUS = "focus"  # each epoch's ln(depth of all lines), and then each one's extra blur as a variance in (km/s)²
+RESOLUTION = "resolution"  # a further blur that all epochs share, likewise: the stated resolution may be wrong
+
+RESOLUTION_DOUBT = 0.25  # rms error of a stated resolution, as a share
+RESOLUTION_LIMIT = 2.0  # factor by which it may be wrong
 
 OBSERVER = -1  # the carrier of a pattern that moves with neither star
 
@@ -25,7 +30,8 @@ class Block:
     The values begin with ``rows`` rows of one value per epoch. If there are ``patterns``, each row
     holds the amplitudes of one spectrum that is added to the epochs. They are in Fourier space, shaped
     (rows, epochs or 1, frequencies), and each moves with its carrier: star 0, star 1 or `OBSERVER`.
-    Patterns that are ``held`` keep their amplitudes, and cost no derivatives. ``occam_cost`` is what
+    Patterns that are ``held`` keep their amplitudes, and cost no derivatives. Where a block is ``centred``, only
+    each row's changes about its mean act, so that it cannot mend a template for free. ``occam_cost`` is what
     integrating the parameters out would add to the cost, where that has been worked out.
     """
 
@@ -39,6 +45,7 @@ class Block:
     patterns: Array | None = None
     carriers: tuple[int, ...] = ()
     held: bool = False
+    centred: bool = False
     occam_cost: float = 0.0
 
     @classmethod
@@ -52,6 +59,11 @@ class Block:
     def shared(cls, width: float, stride: float) -> "Block":
         """One parameter for all epochs, which starts at 0 and is drawn toward it."""
         return replace(cls.per_epoch(1, width, stride), rows=0)
+
+    @property
+    def is_light(self) -> bool:
+        """Whether its values are shares of the light, and so cannot be negative."""
+        return bool(np.all(self.lowest == 0))
 
     def widened(self, factor: Array | float) -> "Block":
         """The same parameters with their priors' widths multiplied."""
@@ -83,3 +95,12 @@ class Block:
         names = "values", "centre", "widths", "strides", "lowest", "highest"
         arrays: dict[str, Any] = {name: np.broadcast_to(getattr(self, name), self.values.shape) for name in names}
         return replace(self, **{name: array[positions] for name, array in arrays.items()})
+
+
+def resolution_block(element: float) -> Block:
+    """The `RESOLUTION` block at 0, for a stated resolution ``element`` in km/s."""
+    variance = (element / FWHM_PER_SIGMA) ** 2
+    lowest, highest = variance * (RESOLUTION_LIMIT ** np.array([-2, 2]) - 1)
+    return replace(
+        Block.shared(2 * RESOLUTION_DOUBT * variance, RESOLUTION_DOUBT * variance), lowest=lowest, highest=highest
+    )

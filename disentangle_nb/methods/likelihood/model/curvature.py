@@ -1,6 +1,7 @@
 """What the cost's curvature says: covariances, and how the cost would answer a change in a few parameters."""
 
 from collections.abc import Collection
+from dataclasses import replace
 
 import numpy as np
 
@@ -31,7 +32,7 @@ def strides(fit: ModelFit) -> Array:
 
 def variance_scale(fit: ModelFit) -> float:
     """What variances are multiplied by, and costs divided by. The filled-in gaps would otherwise count as data."""
-    return 1 / fit.data.coverage
+    return 1 / fit.share_observed
 
 
 def covariance(fit: ModelFit, *, held: Collection[int] = ()) -> Array:
@@ -46,6 +47,14 @@ def positions(model: Model, *names: str) -> Array:
     """Where these blocks lie in the vector."""
     every = np.arange(model.vector.size)
     return np.concatenate([every[:0], *(every[model.slices[name]] for name in names)])
+
+
+def paid_for(fit: ModelFit, *names: str) -> ModelFit:
+    """``fit`` with the cost of integrating out these blocks, ln(prior / posterior variance), put on the first."""
+    blocks, own = fit.model.blocks, positions(fit.model, *names)
+    widths = np.concatenate([blocks[name].widths for name in names])
+    occam_cost = -float(np.linalg.slogdet(covariance(fit)[np.ix_(own, own)] / np.outer(widths, widths))[1])
+    return fit.of(fit.model.with_block(names[0], replace(blocks[names[0]], occam_cost=occam_cost)))
 
 
 def response(fit: ModelFit, *names: str) -> tuple[Array, Array]:

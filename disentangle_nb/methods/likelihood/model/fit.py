@@ -5,8 +5,9 @@ from functools import cached_property
 import numpy as np
 
 from ....core.doppler import C, log_shift
+from ....core.fourier import restore
 from ....core.types import Array
-from .blocks import FOCUS
+from .blocks import FOCUS, RESOLUTION, Block
 from .component import COUNT, VSINI
 from .derivatives import curvature, epoch_gradient, prior_gradient
 from .mixing import Mixing, Pattern
@@ -47,11 +48,34 @@ class ModelFit:
     def _focus_units(self) -> Array:
         return np.repeat([1, (C * self.step) ** -2], self.model.epochs)
 
+    def _acting(self, block: Block, values: Array) -> Array:
+        """A block's ``values``, or their derivatives, less each row's weighted mean if the block is centred."""
+        if not block.centred:
+            return values
+        rows, weights = values.reshape(block.rows, self.model.epochs, -1), self.data.weights[:, 1]
+        return (rows - (weights @ rows / weights.sum())[:, None]).reshape(values.shape)
+
+    def _focus_from(self, vector: Array) -> Array | None:
+        """Depths and blurs in one column for each column of ``vector``, if either is fitted. They are linear in it."""
+        model = self.model
+        if FOCUS not in model.blocks and RESOLUTION not in model.blocks:
+            return None
+        focus = np.zeros((2 * model.epochs, vector.shape[1]))
+        if FOCUS in model.blocks:
+            focus += self._acting(model.blocks[FOCUS], vector[model.slices[FOCUS]])
+        if RESOLUTION in model.blocks:
+            focus[model.epochs :] += vector[model.slices[RESOLUTION]]
+        return focus * self._focus_units[:, None]
+
     @property
     def focus(self) -> Array | None:
         """Each epoch's ln(depth) and blur in pixels², a row for each, if they are fitted."""
-        block = self.model.blocks.get(FOCUS)
-        return (block.values * self._focus_units).reshape(2, -1) if block else None
+        focus = self._focus_from(self.model.motion_vector[:, None])
+        return None if focus is None else focus.reshape(2, -1)
+
+    def amplitudes(self, block: Block) -> Array:
+        """Those of a block's patterns, shaped (rows, epochs)."""
+        return self._acting(block, block.values).reshape(block.rows, -1)
 
     @property
     def patterns(self) -> tuple[Pattern, ...]:
@@ -60,8 +84,23 @@ class ModelFit:
             Pattern(*parts, held=block.held)
             for block in self.model.blocks.values()
             if block.patterns is not None
-            for parts in zip(block.patterns, block.values.reshape(-1, self.model.epochs), block.carriers, strict=True)
+            for parts in zip(block.patterns, self.amplitudes(block), block.carriers, strict=True)
         )
+
+    @cached_property
+    def share_observed(self) -> float:
+        """How much of the lines lies where there are data. The rest is filled in, and is no measurement."""
+        data, posterior = self.data, self.posterior
+        if data.observed is None:
+            return data.coverage
+        lines = (posterior.mixing.phases[:, 0] * posterior.spectra).sum(axis=0) * np.sqrt(data.weights[0])
+        slopes = restore(1j * data.wavenumber * lines, data.size) ** 2
+        return float(np.clip(slopes @ data.observed / (slopes.sum() + 1e-300), data.coverage / 4, 1))
+
+    @property
+    def full_cost(self) -> float:
+        """The cost with the nuisances integrated out, by which models with different ones can be compared."""
+        return self.cost + sum(block.occam_cost for block in self.model.blocks.values())
 
     @cached_property
     def chain(self) -> Array:
@@ -71,10 +110,11 @@ class ModelFit:
         rows = [model.velocity_slopes / (self.step * (C + model.velocities.reshape(-1, 1)))]
         if model.light is not None:
             rows.append(model.light_slopes)
-        if FOCUS in model.blocks:
-            rows.append(self._focus_units[:, None] * unit[model.slices[FOCUS]])
-        free = (name for name, block in model.blocks.items() if block.patterns is not None and not block.held)
-        rows += [unit[model.slices[name]] for name in free]
+        if (by_focus := self._focus_from(unit)) is not None:
+            rows.append(by_focus)
+        for name, block in model.blocks.items():
+            if block.patterns is not None and not block.held:
+                rows.append(self._acting(block, unit[model.slices[name]]))
         per_epoch = np.vstack(rows)
 
         chain = np.zeros((len(per_epoch) + own + 1, len(unit) + own))
@@ -124,5 +164,5 @@ class ModelFit:
 
 
 def cheapest(*fits: ModelFit) -> ModelFit:
-    """The fit with the lowest cost."""
-    return min(fits, key=lambda fit: fit.cost)
+    """The fit with the lowest `ModelFit.full_cost`."""
+    return min(fits, key=lambda fit: fit.full_cost)

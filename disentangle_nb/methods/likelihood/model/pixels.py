@@ -34,7 +34,7 @@ class Pixels:
     The stars are fitted at only the first ``band`` frequencies. ``blur`` is the variance in pixels² by
     which each epoch is known to be less sharp than the templates; `FourierData` have it divided out.
     Two fields record what the effects have found: ``emission`` is true at the wavelengths that are
-    kept out of the fit, and ``ripples`` is the factor by which narrow peaks have raised the colour.
+    kept out because they change, and ``ripples`` is the factor by which narrow peaks have raised the colour.
     """
 
     flux: Array
@@ -55,6 +55,10 @@ class Pixels:
     def coverage(self) -> Array:
         """The share of each epoch's pixels that were observed."""
         return (self.weights > 0).mean(axis=1)
+
+    @cached_property
+    def _observed(self) -> Array:
+        return (self.weights > 0).mean(axis=0)
 
     @cached_property
     def transfer(self) -> Array:
@@ -91,7 +95,7 @@ class Pixels:
 
     def _data(self, values: Array, offset: float = 0.0) -> FourierData:
         coverage = float(self.coverage.mean())
-        return FourierData(values[:, : self.band], self._fourier_weights, self.size, coverage, offset)
+        return FourierData(values[:, : self.band], self._fourier_weights, self.size, coverage, offset, self._observed)
 
     def rough(self) -> FourierData:
         """The data with tapered ends and zeros in the gaps, for use before there is a model."""

@@ -46,6 +46,11 @@ class Model(Motion):
         return not self.components[0].template.is_blank
 
     @property
+    def changes(self) -> list[str]:
+        """The names of the blocks that let lines change from epoch to epoch."""
+        return [name for name, block in self.blocks.items() if block.centred or block.patterns is not None]
+
+    @property
     def stars(self) -> tuple[Component, ...]:
         """A, and B if there is one."""
         return self.components[: 1 + self.is_double]

@@ -14,6 +14,7 @@ class FourierData:
 
     High frequencies, which the instrument has emptied, may be left off.
     ``coverage`` is the share of the ``size`` pixels that were observed, and ``offset`` is added to every cost.
+    ``observed`` is the share of the epochs that have each pixel, where not all do.
     """
 
     values: Array
@@ -21,6 +22,7 @@ class FourierData:
     size: int
     coverage: float = 1.0
     offset: float = 0.0
+    observed: Array | None = None
 
     @cached_property
     def wavenumber(self) -> Array:

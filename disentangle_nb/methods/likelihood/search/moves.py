@@ -12,7 +12,7 @@ from .scans import scan_templates
 from .surfaces import other_places
 from .target import Target, narrowest
 
-RIVAL = 20.0  # cost above the best within which another solution still counts toward the errors
+NEAR_TIE = 20.0  # cost above the best within which another solution still counts toward the errors
 WORTHWHILE = 0.5  # drop in cost that makes a move an improvement
 PROMISING = 2.0  # rough cost of an epoch's other place, below which it is tried when only improvements are wanted
 MOST_MOVES = 10  # of single epochs that are tried in one round
@@ -60,11 +60,11 @@ def relocate_epochs(
         places, costs = other_places(fit)
         costs[np.abs(places - fit.model.v_a) < SAME_PLACE * narrowest(target.prepared, fit.model)] = np.inf
         order = np.argsort(costs)
-        moves = [[epoch] for epoch in order[costs[order] < (2 * RIVAL if near_misses else PROMISING)]]
+        moves = [[epoch] for epoch in order[costs[order] < (2 * NEAR_TIE if near_misses else PROMISING)]]
         moves = moves[:MOST_MOVES]
         if (costs < 0).sum() > 1:
             moves.insert(0, list(np.flatnonzero(costs < 0)))
-        misses, goal = [], fit.cost + RIVAL if near_misses else fit.cost
+        misses, goal = [], fit.cost + NEAR_TIE if near_misses else fit.cost
         for epochs in moves:
             v_a = np.where(np.isin(np.arange(places.size), epochs), places, fit.model.v_a)
             trial = polish(pixels, fit.of(replace(fit.model, v_a=v_a)), rounds=1, goal=goal)

@@ -16,6 +16,8 @@ SETTLED = 0.2  # a change in cost between two fills that no decision depends on
 ROUNDS = 6  # of steps and fills, at most
 LEAST_DAMPING = 0.1  # per stride², once any is needed
 ATTEMPTS = 8  # at a step that lowers the cost, each more damped than the last
+NEAR_ENOUGH = 0.4  # in ln: a round of steps is cut back or extended if the exact cost is lowest further from its end
+FURTHEST = 3.0  # times its length
 LEAST_BEND = 0.2  # of the curvature that a Hessian expected: if a step meets less, that Hessian is discarded
 
 
@@ -70,17 +72,36 @@ def _corrected(hessian: Array, before: ModelFit, after: ModelFit) -> Array | Non
 
 
 def polish(
-    pixels: Pixels, fit: ModelFit, *, held: Collection[int] = (), rounds: int = ROUNDS, goal: float = np.inf
+    pixels: Pixels,
+    fit: ModelFit,
+    *,
+    held: Collection[int] = (),
+    rounds: int = ROUNDS,
+    steps: int = 10,
+    goal: float = np.inf,
 ) -> ModelFit:
     """`optimise` the exact cost under the noise of ``pixels``, filling in the gaps anew after each round."""
     best = pixels.fill(fit)
     for _ in range(rounds):
-        stepped = optimise(best, held=held, steps=10, goal=goal)
+        stepped = optimise(best, held=held, steps=steps, goal=goal)
         if stepped is best:
             break
-        previous, filled = best, pixels.fill(stepped)
-        if filled.cost < best.cost:
-            best = filled
-        if previous.cost - filled.cost < SETTLED:
+        previous, best = best, _exactly(pixels, best, stepped)
+        if previous.cost - best.cost < SETTLED:
             break
     return best
+
+
+def _exactly(pixels: Pixels, start: ModelFit, stepped: ModelFit) -> ModelFit:
+    """The best exact fit on the way from ``start`` to ``stepped``.
+
+    Filled data give each pixel the mean weight. Where lines have more, as their deep cores do, the steps overshoot.
+    Where lines lie in the gaps, they fall short.
+    """
+    end, promised = pixels.fill(stepped), start.cost - stepped.cost
+    share = promised / max(end.cost - start.cost + 2 * promised, promised / FURTHEST)  # where a parabola is lowest
+    if abs(np.log(share)) < NEAR_ENOUGH or promised < SETTLED:
+        return min(start, end, key=lambda fit: fit.cost)
+    vector = start.model.vector + share * (stepped.model.vector - start.model.vector)
+    moved = pixels.fill(start.of(start.model.with_vector(np.clip(vector, *start.model.bounds()))))
+    return min(start, end, moved, key=lambda fit: fit.cost)

@@ -24,7 +24,7 @@ def survivors(starts: list[Model], single: ModelFit, width: float) -> list[Model
     # Among many epochs, one that is out of place is found later, when each is tried elsewhere.
     stray = int(single.model.epochs >= MANY_EPOCHS)
     for steps, share in HEATS:
-        fits = hopeful(distinct(raced(fits, single, steps, share), width, but_for=stray), single, share)
+        fits = within_reach(distinct(raced(fits, single, steps, share), width, but_for=stray), single, share)
         if len(fits) == 1:
             break
     return fits
@@ -46,7 +46,7 @@ def is_refused(start: ModelFit, single: ModelFit) -> bool:
     return bool(factors[1] < UNWANTED)
 
 
-def hopeful(fits: list[ModelFit], single: ModelFit, share: float) -> list[ModelFit]:
+def within_reach(fits: list[ModelFit], single: ModelFit, share: float) -> list[ModelFit]:
     """Of fits in order of cost, those under the `_bar`."""
     return [fit for fit in fits if fit.cost < _bar(fits[0], single, share)]
 
@@ -68,7 +68,7 @@ def raced(fits: list[ModelFit], single: ModelFit, steps: int, share: float) -> l
 def repeats(fit: ModelFit, others: list[ModelFit], width: float, *, but_for: int = 0) -> bool:
     """Whether a better fit has the same velocities, ``but_for`` so many epochs, under either naming of the stars."""
     both = fit.model.velocities[:2], fit.model.velocities[1::-1]
-    better = [other.model.velocities[:2] for other in others if other.cost <= fit.cost]
+    better = [other.model.velocities[:2] for other in others if other.full_cost <= fit.full_cost]
     apart = (np.abs(mine - theirs).max(axis=0) >= SAME_PLACE * width for theirs in better for mine in both)
     return any(epochs.sum() <= but_for for epochs in apart)
 
@@ -76,7 +76,7 @@ def repeats(fit: ModelFit, others: list[ModelFit], width: float, *, but_for: int
 def distinct(fits: list[ModelFit], width: float, *, but_for: int = 0) -> list[ModelFit]:
     """The fits in order of cost, less those that repeat a better one."""
     kept: list[ModelFit] = []
-    for fit in sorted(fits, key=lambda fit: fit.cost):
+    for fit in sorted(fits, key=lambda fit: fit.full_cost):
         if not repeats(fit, kept, width, but_for=but_for):
             kept.append(fit)
     return kept

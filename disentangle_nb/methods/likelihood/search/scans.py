@@ -17,6 +17,7 @@ from ..model.transformed import FourierData
 MAX_SCANNED_INVERSE_Q = 8.0  # the optimiser can go further
 COARSEST_SLOPE = 0.15  # step in 1/q, as a share of 1 + 1/q
 COMPANION_REACH = 400.0  # km/s by which a faint companion's mean velocity may differ from A's
+NEAR_CENTRE = 2.0  # errors by which a path may miss a known centre of mass
 LEAST_KEPT = 0.5  # share of its light that star A keeps when another star's template is changed
 BANDS = 100  # of frequency, in which a scan's normalisation is worked out
 # Summing the waves at only the wanted lags beats a whole inverse transform, up to these sizes.
@@ -111,11 +112,17 @@ class Glimpse:
 
 
 def scan_companion(
-    single: ModelFit, templates: Array, width: float, count: int, inverse_q: Array | None = None
+    single: ModelFit,
+    templates: Array,
+    width: float,
+    count: int,
+    inverse_q: Array | None = None,
+    known_centre: tuple[float, float] | None = None,
 ) -> list[Glimpse]:
     """Add up the residuals' correlations with each template along every path that a companion could take.
 
     ``width`` is the narrowest line width expected, in km/s. ``inverse_q`` limits the paths to those slopes.
+    With a ``known_centre`` of mass and its error, as many again are returned of the paths about it.
     """
     posterior, data, v_a = single.posterior, single.data, single.model.v_a
     centre = v_a.mean()
@@ -136,8 +143,12 @@ def scan_companion(
     weight = data.weights[:, middle].sum(axis=0) - shared * posterior.covariance[0, 0, middle].real
     norm = 2 * weight @ np.add.reduceat(np.abs(templates) ** 2, starts, axis=1).T + 1e-300
     significance = overlap / np.sqrt(norm[:, None].clip(1e-30))
-    glimpses = []
-    for row, column in local_minima(-significance.max(axis=2), count):
+    heights, glimpses = significance.max(axis=2), []
+    places = local_minima(-heights, count)
+    if known_centre:
+        misses = np.abs(centres_of_mass(centre, mean_b, inverse_q[:, None]) - known_centre[0])
+        places += local_minima(np.where(misses < NEAR_CENTRE * known_centre[1] + width / 6, -heights, np.inf), count)
+    for row, column in dict.fromkeys(places):
         best = int(significance[row, column].argmax())
         glimpses.append(
             Glimpse(

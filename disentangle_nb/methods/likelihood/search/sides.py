@@ -13,7 +13,7 @@ from ..model.component import VSINI
 from ..model.fit import ModelFit
 from ..model.motion import centres_of_mass
 from ..model.system import Model
-from .moves import RIVAL, with_better_templates
+from .moves import NEAR_TIE, with_better_templates
 from .optimise import polish
 from .race import HEATS, MANY_EPOCHS, distinct, raced
 from .stars import FINALISTS, Pair, finished, followed
@@ -31,11 +31,11 @@ MANY_LINES = 8  # of a surface's best, looked through for those on which the sta
 SWAPS = 4  # starts kept of those that swap a run of epochs
 
 
-def unfolded(target: Target, single: ModelFit, pair: Pair) -> Pair:
+def with_stars_unmixed(target: Target, single: ModelFit, pair: Pair) -> Pair:
     """``pair``, or a better one whose stars change sides."""
     best, single = pair.best, pair.pixels.fill(single)
     fainter, brighter = sorted(star.amplitude for star in best.model.stars)
-    alike = target.templates and fainter > ALIKE * brighter and single.cost - best.cost > RIVAL
+    alike = target.templates and fainter > ALIKE * brighter and single.cost - best.cost > NEAR_TIE
     one_sided = _is_one_sided(target, best.model)
     if not (alike and (one_sided or best.model.epochs < MANY_EPOCHS)):
         return pair
@@ -48,7 +48,7 @@ def unfolded(target: Target, single: ModelFit, pair: Pair) -> Pair:
         starts = [*fits(_unlike_stars(target, best)), *starts]
     racers = sorted(raced(starts, single, *HEATS[0]), key=lambda fit: fit.cost)
     found, *others = followed(target, pair.pixels, racers[:FINALISTS], [best])
-    if found.cost > best.cost - RIVAL:  # the best of all may be in doubt, but the noise need not be measured again
+    if found.cost > best.cost - NEAR_TIE:  # the best of all may be in doubt, but the noise need not be measured again
         return finished(target, pair.pixels, found, [*others, *pair.others], near_misses=True)
     pixels, found = target.remeasure(pair.pixels, found)
     return finished(target, pixels, polish(pixels, with_better_templates(target, found)), [], near_misses=True)

@@ -6,21 +6,26 @@ from ....core.broadening import FWHM_PER_SIGMA
 from ....core.doppler import C, log_shift
 from ....core.fourier import apply, phase_factors
 from ....core.types import Array
+from ..calibration import THRESHOLDS
 from ..model.fit import ModelFit
 
-STAR_LIKE_MISMATCH = 0.75  # above it a spectrum is more deviation than template
-STAR_LIKE_CORRELATION = 0.85  # with its template, that serves as well. The mismatch says little of broad lines.
-STAR_LIKE_DROP = 25.0  # in χ², that a template must give to count as matching
-SURELY = 4.0  # standard deviations by which a star's lines must fall short at an epoch, to count as weak there
+SEEN = 25.0  # drop in χ² that a template must give, for its likeness to mean anything
+
+
+def likeness(fit: ModelFit, star: int) -> float:
+    """The correlation of a component's spectrum with its template; 0 if it has none, or its lines are not seen.
+
+    The fitted mismatch implies one. That says little of broad lines, so it is measured on the spectrum too.
+    """
+    part = fit.model.components[star]
+    if part.template.is_blank or _template_drop(fit, star) < SEEN:
+        return 0.0
+    return max(float(1 / np.hypot(1, part.mismatch)), _correlation(fit, star))
 
 
 def matches_template(fit: ModelFit, star: int) -> bool:
     """Whether a component's lines are where its template has them."""
-    part = fit.model.components[star]
-    if part.template.is_blank:
-        return False
-    alike = part.mismatch < STAR_LIKE_MISMATCH or _likeness(fit, star) > STAR_LIKE_CORRELATION
-    return bool(alike and _template_drop(fit, star) > STAR_LIKE_DROP)
+    return likeness(fit, star) > THRESHOLDS.likeness
 
 
 def _template_drop(fit: ModelFit, star: int) -> float:
@@ -31,13 +36,19 @@ def _template_drop(fit: ModelFit, star: int) -> float:
     return float(max(norm + 2 * np.vdot(mean, posterior.pull[star]).real, 0) ** 2 / (norm + 1e-300))
 
 
-def _likeness(fit: ModelFit, star: int) -> float:
+def _correlation(fit: ModelFit, star: int) -> float:
     """The correlation of a fitted spectrum with its template, at the frequencies where the data can tell."""
     posterior = fit.posterior
     measured = (1 / posterior.covariance[star, star].real - posterior.prior_precision[star, star].real).clip(0)
     pair = np.array([posterior.spectra[star], posterior.mean[star]])
     products = (pair * measured @ pair.conj().T).real
     return float(products[0, 1] / np.sqrt(products[0, 0] * products[1, 1] + 1e-300))
+
+
+def line_power(fit: ModelFit, star: int) -> Array:
+    """The χ² of one component's lines at each epoch."""
+    lines = fit.posterior.mixing.phases[star] * fit.posterior.spectra[star]
+    return 2 * fit.share_observed * (fit.data.weights * np.abs(lines) ** 2).sum(axis=1)
 
 
 def signal_width(fit: ModelFit, star: int) -> float:
@@ -53,22 +64,7 @@ def left_for(fit: ModelFit, lines: Array) -> float:
     shared = posterior.mixing.gather(weighted)
     norm = np.vdot(lines, weighted).real - np.vdot(shared, apply(posterior.covariance, shared)).real
     overlap = max(np.vdot(weighted, posterior.residual).real, 0.0)
-    return float(2 * overlap**2 / (fit.data.coverage * norm + 1e-300))
-
-
-def strengths_of_b(fit: ModelFit) -> tuple[Array, Array]:
-    """The depth of B's lines at each epoch, as a share of their fitted depth, and its error."""
-    posterior = fit.posterior
-    lines = posterior.mixing.phases[1] * posterior.mean[1]
-    weighted = 2 * fit.data.weights * lines.conj()
-    precision = fit.data.coverage * (weighted * lines * (1 - posterior.leverage)).real.sum(axis=1) + 1e-300
-    return 1 + (weighted * posterior.residual).real.sum(axis=1) / precision, precision**-0.5
-
-
-def b_is_weak(fit: ModelFit, share: float) -> Array:
-    """True at the epochs where B's lines, at their fitted place, have under this ``share`` of their depth."""
-    strength, error = strengths_of_b(fit)
-    return (strength < share) & (1 - strength > SURELY * error)
+    return float(2 * overlap**2 / (fit.share_observed * norm + 1e-300))
 
 
 def still_residual(fit: ModelFit, velocities: Array) -> float:
@@ -80,5 +76,8 @@ def still_residual(fit: ModelFit, velocities: Array) -> float:
     total = (path.conj() * data.weights * posterior.residual).sum(axis=0)
     # Frequencies count as a star's lines would, less the slow ones that the continuum takes.
     weight = variance * np.sqrt(fit.model.components[0].template.power) * data.wavenumber
-    excess = np.abs(total) ** 2 / (variance * data.coverage + 1e-300) - 1
+    # The noise may have been measured from another fit, so the residuals themselves give its level.
+    level = weight @ (data.weights * np.abs(posterior.residual) ** 2).sum(axis=0)
+    level /= weight @ (1 - posterior.leverage).sum(axis=0) + 1e-300
+    excess = np.abs(total) ** 2 / (variance * level + 1e-300) - 1
     return float(weight @ excess / (np.linalg.norm(weight) + 1e-300))

@@ -13,7 +13,6 @@ from ....stars import Star
 from ..model.blocks import THIRD, Block
 from ..model.component import MISMATCH, PRIOR_CENTRE, VSINI, Component
 from ..model.fit import ModelFit
-from ..model.pixels import Pixels
 from ..model.system import Model
 from ..model.transformed import FourierData
 from .scans import Curves, Glimpse, inverse_q_grid, scan_companion, scan_single
@@ -41,15 +40,14 @@ def blank_component(target: Target, flux: Array, velocities: Array) -> Component
     return Component.start(target.bank.blank(spectrum), 1.0, 5.0).with_values({MISMATCH: 0.0})
 
 
-def first_star(target: Target, pixels: Pixels) -> Model:
+def first_star(target: Target) -> Model:
     """One star: the best template at its best velocities or, without templates, TIRAVEL's."""
     prepared = target.prepared
     if target.templates:
-        model = _best_template(target, pixels.rough())
+        model = _best_template(target, target.without_emission.rough())
     else:
-        shifts = tiravel(
-            flux := (pixels.flux * (pixels.weights > 0))[:, target.bank.window], prepared.reach(MAX_VELOCITY)
-        )
+        flux = (prepared.flux - target.level) * (prepared.weights > 0)
+        shifts = tiravel(flux, prepared.reach(MAX_VELOCITY))
         v_a = prepared.grid.velocity(shifts - shifts.mean())
         model = Model(components=(blank_component(target, flux, v_a),), v_a=v_a, shared_error=0.0)
     return target.known.for_one_star(model)
@@ -62,20 +60,14 @@ def _best_template(target: Target, data: FourierData) -> Model:
     return Model(components=(target.bank.component(stars[best], amplitude[best]),), v_a=velocities[best])
 
 
-def behind_third(target: Target, single: ModelFit) -> Model:
-    """One star sought anew, in the data less the third spectrum that ``single`` has found."""
-    found = _best_template(target, stars_only(single))
-    return target.known.for_one_star(replace(single.model.with_stars(*found.stars), v_a=found.v_a))
-
-
-def second_stars(target: Target, single: ModelFit) -> list[Model]:
-    """Two-star starts, under the user's constraints."""
+def second_stars(target: Target, single: ModelFit, *, faint: bool = False) -> list[Model]:
+    """Two-star starts, under the user's constraints. Those for a ``faint`` companion leave star A as it is."""
     known = target.known
     if not target.templates:
         starts = [known.constrain(start) for start in _blank_starts(target, single)]
         return sorted(starts, key=lambda start: single.of(start).cost)[:BLANK_STARTS]
     slopes = None if known.mass_ratio is None else np.unique([known.mass_ratio, 1 / known.mass_ratio])
-    starts = _template_starts(target, single, slopes)
+    starts = _template_starts(target, single, slopes, faint=faint)
     if known.names_the_stars and known.velocities is None:
         starts += [start.mirrored() for start in starts]  # the star that was found first may be the user's B
     if known.mass_ratio:
@@ -83,15 +75,19 @@ def second_stars(target: Target, single: ModelFit) -> list[Model]:
     return [known.constrain(start) for start in starts]
 
 
-def _template_starts(target: Target, single: ModelFit, inverse_q: Array | None) -> list[Model]:
+def _template_starts(target: Target, single: ModelFit, inverse_q: Array | None, *, faint: bool) -> list[Model]:
     """Companions from a scan of the residuals, and bright ones from each epoch's two-star surface.
 
     The scan's grid runs down to 1/q = 0 and up to fast rotation, so it also holds a Be star beside a stripped one.
     """
     bank, model, first = target.bank, single.model, single.model.components[0]
     stars, lines = bank.companions
-    glimpses = scan_companion(single, lines, line_width(target.prepared, 0.0), FAINT_STARTS, inverse_q)
+    glimpses = scan_companion(
+        single, lines, line_width(target.prepared, 0.0), FAINT_STARTS, inverse_q, target.known.centre_of_mass(model.v_a)
+    )
     starts = [_glimpsed(target, model, stars[found.template], found) for found in glimpses]
+    if faint:
+        return starts
 
     # One star fitted to a blend is too broad, fitted to parted lines too faint, and either way unlike its template.
     first = first.with_values({MISMATCH: min(first.values[MISMATCH], PRIOR_CENTRE[MISMATCH])})

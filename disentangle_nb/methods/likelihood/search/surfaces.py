@@ -107,16 +107,6 @@ def other_places(fit: ModelFit) -> tuple[Array, Array]:
     return places, costs
 
 
-def free_places_of_b(fit: ModelFit) -> tuple[Array, Array]:
-    """Each epoch's best velocity for B's template, on the straight line or off it, and what χ² drops by there."""
-    (spectra, weights), (v_a, v_b) = leave_one_out(fit.posterior), fit.model.velocities[:2]
-    pair = np.array([spectra[0], np.broadcast_to(fit.posterior.mean[1], spectra[0].shape)])
-    surfaces = Surfaces(stars_only(fit), pair, weights, fit.step)
-    places = surfaces.b.velocity
-    drops = np.array([surfaces.chi2(e, a, v_b[e]) - surfaces.chi2(e, a, places) for e, a in enumerate(v_a)])
-    return places[drops.argmax(axis=1)], drops.max(axis=1)
-
-
 def third_places(fit: ModelFit, reach: float) -> Array:
     """Each epoch's best velocity for the third spectrum, as the other epochs predict it, within ``reach`` km/s of 0."""
     (spectra, weights), posterior = leave_one_out(fit.posterior), fit.posterior

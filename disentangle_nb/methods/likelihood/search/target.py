@@ -19,6 +19,7 @@ from .optimise import ROUNDS, polish
 
 OWN_WIDTH = 8.0  # km/s: the FWHM of a metal line with no rotation, from turbulence and saturation
 WIDTH_PER_VSINI = 1.5  # FWHM of the rotation profile
+UNEVEN = 1.5  # factor by which one epoch's errors are commonly more wrong than the others'
 
 
 def line_width(prepared: Prepared, vsini: float) -> float:
@@ -44,19 +45,11 @@ class Target:
     options: Options
     templates: bool
     fitted_resolutions: bool = False  # whether the epochs' resolutions come from an earlier fit
-    gas_masked: bool = False  # whether an earlier fit has had the interstellar lines masked
 
     @cached_property
     def known(self) -> Known:
         """The values that the options hold fixed."""
-        options, light = self.options, self.options.variable_light
-        return Known(
-            velocities=options.velocities,
-            mass_ratio=options.mass_ratio,
-            systemic_velocity=options.systemic_velocity,
-            light_ratio=options.light_ratio,
-            light_b=None if isinstance(light, bool) else light,
-        )
+        return Known.of(self.options, self.prepared)
 
     @cached_property
     def bank(self) -> Bank:
@@ -75,8 +68,8 @@ class Target:
 
     @cached_property
     def quoted(self) -> Pixels:
-        """The data under the errors that came with them."""
-        prepared, bank = self.prepared, self.bank
+        """The data under the errors that came with them, emission and all."""
+        prepared, bank = self.prepared.with_emission(), self.bank
         return Pixels(
             flux=bank.pad((prepared.flux - self._levels) * (prepared.weights > 0)),
             weights=bank.pad(prepared.weights),
@@ -85,6 +78,14 @@ class Target:
             step=prepared.grid.step,
             blur=prepared.blur,
         )
+
+    @cached_property
+    def without_emission(self) -> Pixels:
+        """The same, less the emission that the look has found. Every fit starts from these."""
+        if self.prepared.emission_weights is None or not self.prepared.emission_weights.any():
+            return self.quoted
+        emission = self.bank.pad(self.prepared.emission_weights).sum(axis=0) > 0
+        return replace(self.quoted, weights=self.quoted.weights * ~emission, emission=emission)
 
     def remeasure(self, pixels: Pixels, fit: ModelFit) -> tuple[Pixels, ModelFit]:
         """The noise measured anew from the residuals of ``fit``, and that fit under it."""
@@ -120,6 +121,15 @@ class Target:
         """Each epoch's measured noise over its quoted errors."""
         kept = pixels.weights > 0
         return np.sqrt((self.quoted.weights * kept).sum(axis=1) / pixels.weights.sum(axis=1))
+
+    def unforgiving(self, pixels: Pixels) -> Pixels:
+        """The same noise, but with no epoch excused far more than the others for its misfit.
+
+        One star misses a pair most at the very epochs that show the pair best.
+        """
+        factors = self.error_factors(pixels)
+        excess = np.maximum(factors / (UNEVEN * np.median(factors)), 1)
+        return replace(pixels, weights=pixels.weights * excess[:, None] ** 2) if excess.max() > 1 else pixels
 
     def weights_as(self, pixels: Pixels) -> Array:
         """The quoted weights of all pixels, on the scale that was measured."""

@@ -3,19 +3,16 @@
 import re
 from dataclasses import replace
 from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from helpers import altered, sigmas, warned
+from helpers import altered, remarked, sigmas, warned
 
 import disentangle_nb as dn
 from disentangle_nb import core, pipeline, stars
 from disentangle_nb.core.doppler import C
-from disentangle_nb.methods.likelihood.effects import Explanation
-from disentangle_nb.methods.likelihood.effects.per_epoch import changing_power, pattern_block
-from disentangle_nb.methods.likelihood.effects.third import EARTH, ThirdSpectrum
-from disentangle_nb.methods.likelihood.inference.verdict import _b_moves
+from disentangle_nb.methods.likelihood.effects.nuisance import changing_power, pattern_block
+from disentangle_nb.methods.likelihood.effects.third import EARTH, with_third
 from disentangle_nb.methods.likelihood.model.blocks import THIRD
 from disentangle_nb.methods.likelihood.search.optimise import polish
 from disentangle_nb.records.remarks import Flag
@@ -41,7 +38,7 @@ def test_an_impostor_is_one_star_with_the_rivals_and_misleads_without(kind, flag
     assert "second_spectrum" not in result.flags
     np.testing.assert_allclose(result.epochs["v_a"], truth.v_a, atol=3)
     assert flag not in naive.flags
-    assert kind == "disc" or naive.evidence["one moving star"] > 50  # the disc is clipped away instead
+    assert kind == "disc" or naive.verdict != "SB1"  # the look leaves the disc out either way
 
 
 def test_the_rivals_residuals_show_the_evidence():
@@ -76,7 +73,8 @@ def test_emission_is_found_followed_and_solved_for(slope, moves):
     )
     assert result.spectra["emission"].max() == pytest.approx(1.5, rel=0.1)
     assert (result.spectra["a"].max() > 2.3) == (slope == 1)
-    assert warned(result, "6500 Å")
+    assert remarked(result, "6500 Å")
+    assert warned(result, "6500 Å") == (slope != 1)  # a star's own emission changes nobody's mind
 
 
 def test_a_companions_emission_ends_in_its_spectrum():
@@ -119,20 +117,9 @@ def test_telluric_lines_cannot_follow_a_companion_that_swings_further_than_the_e
     hot = {"primary": dn.Star(11000, vsini=150), "secondary": dn.Star(10000, vsini=150), "light_ratio": 0.5}
     observations, _ = dn.simulate(**hot, mass_ratio=0.8, **RED | {"k_a": 200, "snr": 300})
     found = pipeline.search(pipeline.prepare(observations), options=pipeline.Options(rivals=False))
-    fit = ThirdSpectrum().fitted(found.target, Explanation(found.pixels, found.single), "telluric")
+    fit = with_third(found.target, found.pixels, found.single, "telluric")
     fit = polish(found.pixels, fit)
     assert np.abs(fit.model.blocks[THIRD].values).max() <= 2 * EARTH
-
-
-def test_the_leftovers_of_changing_lines_do_not_prove_that_b_moves():
-    observations, _ = dn.simulate(light_ratio=0.3, **RED)
-    found = pipeline.search(pipeline.prepare(observations))
-    pair = found.double
-    block = pattern_block(8, [(pair.model.stars[0].mean, 0, 1.0)])
-    changing = pair.of(pair.model.with_block("pulse", replace(block, values=np.resize([0.1, -0.1], 8))))
-    for double, moves in [(pair, True), (changing, False)]:
-        still = SimpleNamespace(cost=double.cost + 15)
-        assert _b_moves(replace(found, double=double, still=still)) == moves
 
 
 def test_a_still_star_beside_changing_lines_is_doubted():
@@ -267,13 +254,6 @@ def test_a_balmer_line_deeper_than_the_templates_is_no_standing_star():
 def test_hot_twins_that_one_changing_star_nearly_fits_are_not_called_single():
     observations, _ = dn.simulate(primary="hot", light_ratio=0.7, k_a=130, epochs=5, snr=60, seed=3)
     assert dn.disentangle(observations).verdict in ("SB2", "undetermined")
-
-
-def test_a_small_share_of_what_a_pulsation_explains_is_no_evidence_of_a_companion():
-    candidates = pipeline.search(pipeline.prepare(simulate_impostor("pulsation", 2.0, seed=1)[0]))
-    left_over = 0.015 * changing_power(candidates.double)
-    assert left_over > 100
-    assert pipeline.compare(replace(candidates, one_star_cost=candidates.double.cost + left_over)).case == "one star"
 
 
 def test_a_faint_companion_is_found_behind_a_brighter_star_that_stands_still():

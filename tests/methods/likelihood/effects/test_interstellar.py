@@ -27,8 +27,8 @@ def behind_gas(lines, *, sigma=10.0, **system):
 
 @pytest.mark.parametrize(
     ("lines", "system"),
-    [(CALCIUM, B_STAR), (CALCIUM, B_STAR | {"medium": "vacuum"}), (SODIUM, G_STAR)],
-    ids=["sharper than the star", "in vacuum", "among the star's own lines"],
+    [(CALCIUM, B_STAR), (CALCIUM, B_STAR | {"medium": "vacuum"})],
+    ids=["sharper than the star", "in vacuum"],
 )
 def test_gas_is_neither_the_star_nor_its_companion(lines, system):
     observations, truth = behind_gas(lines, **system)
@@ -39,6 +39,13 @@ def test_gas_is_neither_the_star_nor_its_companion(lines, system):
     np.testing.assert_allclose(result.epochs["v_a"], truth.v_a, atol=10)
     assert not result.prepared.weights[:, np.abs(result.prepared.wavelength - max(lines) - 0.5).argmin()].any()
     assert "interstellar" not in dn.disentangle(observations, rivals=False).flags
+
+
+def test_gas_that_blends_with_the_stars_own_lines_is_no_companion_and_leaves_its_velocities_right():
+    observations, truth = behind_gas(SODIUM, **G_STAR)
+    result = dn.disentangle(observations)
+    assert result.verdict in ("SB1", "undetermined")
+    np.testing.assert_allclose(result.epochs["v_a"], truth.v_a, atol=10)
 
 
 def test_gas_is_no_third_star_beside_a_pair():

@@ -13,7 +13,8 @@ from helpers import sigmas
 import disentangle_nb as dn
 from disentangle_nb import pipeline
 from disentangle_nb.core.doppler import C
-from disentangle_nb.methods.likelihood.inference import verdict
+from disentangle_nb.methods.likelihood.deciding.decide import decide
+from disentangle_nb.methods.likelihood.deciding.table import Hypothesis
 
 SMALL = {"window": (5150, 5215), "resolution": 10000, "k_a": 60, "epochs": 5}
 
@@ -58,16 +59,15 @@ def test_the_thresholds_lie_as_far_out_in_the_tail_of_noise_as_they_claim(single
     """A gain beyond chance falls off as exp(−gain/2). A hint should be rarer than 1 in 100, and a claim 1 in 10,000."""
     margins = np.array([comparison.gain - comparison.chance for comparison in single_stars])
     tail = np.quantile(margins, 0.8)
-    candidates = single_stars[0].candidates
+    table = single_stars[0].candidates.table
+    one, pair = (single_stars[0].candidates.best(kind).row for kind in (Hypothesis.ONE_STAR, Hypothesis.PAIR))
 
-    def case_at(chance):
+    def verdict_at(chance):
         margin = tail + 2 * np.log(0.2 / chance)
-        cost = candidates.double.cost + verdict.chance_level(candidates) + margin
-        return pipeline.compare(replace(candidates, one_star_cost=cost)).case
+        lucky = replace(pair, cost=one.cost - single_stars[0].chance - margin, likeness=1.0)
+        return decide(replace(table, rows=(*table.rows, lucky))).verdict
 
-    assert case_at(1e-2) == "one star"
-    assert case_at(5e-5) == "a hint of a second star"
-    assert case_at(1e-8) not in ("one star", "a hint of a second star")
+    assert [verdict_at(chance) for chance in (1e-2, 5e-5, 1e-8)] == ["SB1", "undetermined", "SB2"]
 
 
 def test_a_star_that_stands_still_is_seldom_said_to_move():

@@ -30,8 +30,8 @@ def test_one_that_changes_from_night_to_night_is_moonlight():
     nights = [dn.simulate(**SETUP, light_ratio=moon)[0] for moon in (0.16, 0.28)]
     bright = [0, 1, 1, 0, 1, 0, 0, 1]
     result = dn.disentangle(altered(nights[0], lambda i, _: {"flux": nights[bright[i]].epochs[i].flux}))
-    assert (result.verdict == "SB2", result.light_ratio_limit) == (False, None)
-    assert warned(result, "behaves as moonlight does")
+    assert (result.verdict, result.flags) == ("SB1", ("moonlight",))
+    assert result.light_ratio_limit > 0.28  # a companion could hide in that light
 
 
 def test_a_steady_one_is_a_companion_with_a_warning(steady):

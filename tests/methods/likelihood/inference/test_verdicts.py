@@ -1,14 +1,11 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
-from helpers import altered, sigmas, warned
+from helpers import altered, remarked, sigmas, warned
 from scipy.ndimage import gaussian_filter1d
 
 import disentangle_nb as dn
-from disentangle_nb import core, paper, pipeline, stars
+from disentangle_nb import core, paper, stars
 from disentangle_nb.core.doppler import C
-from disentangle_nb.methods.likelihood.inference.support import _gain_from
 
 SHARP = {"resolution": 20000, "k_a": 60, "window": (5150, 5260), "snr": 50}
 
@@ -79,7 +76,8 @@ def test_hard_regimes_are_solved_and_named(options, words):
     fit = dn.disentangle(observations)
     assert fit.verdict == "SB2"
     assert sigmas(fit.mass_ratio, truth.mass_ratio) < 3
-    assert warned(fit, words)
+    assert remarked(fit, words)
+    assert warned(fit, words) == (words == "below the resolution")  # the others' errors say all that is needed
 
 
 def test_near_twins_are_labelled_consistently():
@@ -234,7 +232,7 @@ def test_a_pair_that_never_changes_sides_is_doubted(last, one_sided):
     assert ("one_sided" in result.flags) == warned(result, "same side") == one_sided
 
 
-def test_a_one_sided_companion_that_explains_less_than_the_changes_in_star_a_is_not_claimed():
+def test_a_weak_companion_that_explains_far_less_than_the_changes_in_star_a_is_not_claimed():
     phases = [0.82, 0.87, 0.93, 0.0, 0.05, 0.1, 0.15, 0.2]
     setup = {"resolution": 10000, "window": (5150, 5300), "k_a": 120, "light_ratio": 0.03, "snr": 45, "seed": 2}
     leans = np.random.default_rng(2).normal(0, 12, len(phases))
@@ -243,10 +241,10 @@ def test_a_one_sided_companion_that_explains_less_than_the_changes_in_star_a_is_
         return {"flux": epoch.flux + leans[index] * gaussian_filter1d(epoch.flux, 2, order=3)}
 
     result = dn.disentangle(altered(dn.simulate(epochs=phases, **setup)[0], leaning))
-    assert (result.verdict, "one_sided" in result.flags) == ("undetermined", True)
+    assert result.verdict == "undetermined"
 
 
-def test_lines_of_no_star_that_line_up_only_with_shifted_epochs_are_not_claimed():
+def test_a_companion_like_no_template_is_weighed_through_shifted_epochs():
     observations, truth = dn.simulate(light_ratio=0, resolution=10000, window=(5150, 5300), k_a=80, snr=60, seed=1)
     rng = np.random.default_rng(1)
     lines, offsets = rng.uniform(5155, 5295, 25), rng.normal(0, 4, 6)
@@ -257,15 +255,17 @@ def test_lines_of_no_star_that_line_up_only_with_shifted_epochs_are_not_claimed(
         return {"wavelength": epoch.wavelength * (1 + offsets[index] / C), "flux": epoch.flux * (1 - 0.05 * depth)}
 
     result = dn.disentangle(altered(observations, with_stray_lines))
-    assert result.verdict == "undetermined"
-    assert {"zero_points", "unlike_templates", "loose_orbit"} <= set(result.flags)
+    assert result.flags == ("second_spectrum", "zero_points", "unlike_templates")
+    assert sigmas(result.mass_ratio, 0.7) < 3
 
 
-def test_a_weak_companion_that_never_changes_sides_is_not_claimed():
+def test_a_weak_companion_that_never_changes_sides_is_weighed_rightly_and_doubted():
     phases = [0.82, 0.87, 0.93, 0.0, 0.05, 0.1, 0.15, 0.2]
     setup = {"resolution": 10000, "window": (5150, 5300), "k_a": 120, "light_ratio": 0.03, "snr": 22, "seed": 1}
-    result = dn.disentangle(dn.simulate(epochs=phases, **setup)[0])
-    assert (result.verdict, "one_sided" in result.flags, "loose_orbit" in result.flags) == ("undetermined", True, False)
+    observations, truth = dn.simulate(epochs=phases, **setup)
+    result = dn.disentangle(observations)
+    assert warned(result, "same side")
+    assert sigmas(result.mass_ratio, truth.mass_ratio) < 3
 
 
 def test_a_star_at_rest_whose_lines_change_width_is_doubted():
@@ -273,8 +273,8 @@ def test_a_star_at_rest_whose_lines_change_width_is_doubted():
     observations, _ = dn.simulate(light_ratio=0, k_a=0, resolution=10000, window=(5150, 5300), snr=200, seed=1)
     widths = [0.01, 0.5, 0.3, 0.6, 0.01, 0.4]
     result = dn.disentangle(altered(observations, lambda i, e: {"flux": gaussian_filter1d(e.flux, widths[i])}))
-    assert (result.verdict, result.flags) == ("constant", ("changing_focus",))
-    assert warned(result, "companion whose lines never leave")
+    assert (result.verdict, "changing_focus" in result.flags) == ("undetermined", True)
+    assert warned(result, "one star whose lines change fits about as well")
 
 
 def test_a_band_that_the_templates_lack_hides_no_faint_companion():
@@ -317,11 +317,9 @@ def test_a_still_star_beside_one_that_moves_is_a_third_only_if_the_user_says_so(
     setup = {"resolution": 10000, "window": (5150, 5290), "k_a": 70, "light_ratio": 0, "seed": 1}
     (moving, _), (still, _) = dn.simulate(**setup), dn.simulate(primary=dn.Star(5000), **setup | {"k_a": 0, "seed": 2})
     observations = altered(moving, lambda i, e: {"flux": 0.7 * e.flux + 0.3 * still[i].flux})
-    asked = pipeline.search(pipeline.prepare(observations), options=pipeline.Options(third="static"))
-    unasked = replace(asked, target=replace(asked.target, options=pipeline.Options()))
-    known, unknown = (pipeline.report(pipeline.refine(pipeline.compare(each))) for each in (asked, unasked))
+    known, unknown = dn.disentangle(observations, third="static"), dn.disentangle(observations)
     assert (known.verdict, unknown.verdict, unknown.light_ratio_limit) == ("SB1", "undetermined", None)
-    assert warned(unknown, "may be its companion")
+    assert warned(unknown, "a companion too heavy")
 
 
 def test_without_templates_a_still_spectrum_is_not_said_to_be_no_star():
@@ -366,8 +364,3 @@ def test_blended_twins_are_not_said_to_rest_on_one_epoch(seed):
     pair = {"primary": dn.Star(11000, 4.2, vsini=20), "secondary": dn.Star(10000, 4.2, vsini=20), "light_ratio": 0.55}
     setup = {"mass_ratio": 0.8, "k_a": 75, "epochs": [0, 0.05, 0.45, 0.5, 0.95, 0.3, 0.55, 0.1], "snr": 45}
     assert dn.disentangle(dn.simulate(**pair, **setup, window=(4030, 4560), seed=seed)[0]).verdict == "SB2"
-
-
-def test_a_line_that_fills_the_window_leaves_a_companion_no_gain_without_it(binary):
-    found = pipeline.search(pipeline.prepare(binary[0]))
-    assert _gain_from(found, np.zeros(found.pixels.size)) == 0

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ....records.prepared import Prepared
-from .. import calibration
-from ..effects.zero_points import typical_zero_point
-from ..model.bank import fitted_star
-from ..model.system import Model
-from ..search.target import line_width, narrowest
+from ...records.prepared import Prepared
+from . import calibration
+from .effects.zero_points import typical_zero_point
+from .model.bank import fitted_star
+from .model.system import Model
+from .search.target import line_width, narrowest
 
 
 def rest_frame_error(prepared: Prepared, model: Model) -> float:
@@ -37,3 +37,8 @@ def zero_point_error(model: Model) -> float:
     """In arctan(1/q): whatever part of the zero points keeps time with the orbit cannot be seen, and changes q."""
     unseen = calibration.UNSEEN_ZERO_POINTS * typical_zero_point(model) / np.sqrt(max(model.epochs - 2, 1))
     return float(unseen * (1 + model.inverse_q) / (1 + model.inverse_q**2) / (model.v_a.std() + 1e-9))
+
+
+def slope_error(prepared: Prepared, model: Model) -> float:
+    """In arctan(1/q): all that can move B against A, beside an orbit."""
+    return float(np.linalg.norm([blending_error(prepared, model), zero_point_error(model), calibration.STRAY_SLOPE]))
