@@ -30,7 +30,7 @@ PAGES: dict[str, dict[str, list[tuple[str, int]]]] = {
     "how-to/look": {},
     "how-to/window": {},
     "how-to/flags": {"spots": [("What “one moving star and nothing else”", 0)]},
-    "how-to/dark-companion": {"limits": [("95% upper limit", 0)]},
+    "how-to/dark-companion": {"companions": [("The thick lines", 0)], "limits": [("95% upper limit", 0)]},
     "how-to/orbits": {"orbit": [("Measured velocities", 1)]},
     "how-to/report": {},
     "measuring": {},

@@ -18,7 +18,7 @@ STILL = re.compile(r"!\[Still picture[^]]*\]\((stills/\w+\.png)\)")
 COLOURS = 48
 # A saved notebook keeps the credit of its observed spectra just above the still, so each still says what it is.
 LABEL, LABEL_HEIGHT = "A still picture of a SIMULATION. Run the cell above for the live plots.", 24
-UNANSWERED = {"00_1", "03_1", "07_1", "09_2", "09_4", "09_5", "14_3"}  # these would give their first answer away
+UNANSWERED = {"00_1", "03_1", "07_1", "09_3", "09_5", "09_6", "14_3"}  # these would give their first answer away
 # A still shows the answer to its guide's first step, or to the step of this index.
 STEPS = {
     "01_1": 3,
@@ -31,6 +31,7 @@ STEPS = {
     "13_3": 1,
     "13_5": 1,
     "14_1": 2,
+    "15_1": 2,
 }
 
 

@@ -63,8 +63,8 @@ class Inquiry:
 
     @property
     def simulated(self) -> bool:
-        """Whether the spectra were."""
-        return self.result is not None and self.result.prepared.simulated
+        """Whether the data were."""
+        return self.result.prepared.simulated if self.result is not None else bool(self.orbit and self.orbit.simulated)
 
     @property
     def inclination(self) -> Given | None:

@@ -39,6 +39,7 @@ class Example:
     radius: float
     light_ratio: float
     limit: float
+    has_room_from: float  # M☉
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -155,6 +156,7 @@ def _shining(kind: Kind, evidence: Evidence, trials: Array, mass_b: Span) -> Fin
         radius=float(models.radius[row]),
         light_ratio=float(light[place]),
         limit=float(limit[place]),
+        has_room_from=float(models.mass[(weighs & fits).any(axis=0)].min(initial=np.inf)),
     )
 
     masses = (np.nan, np.nan)

@@ -7,6 +7,7 @@ from .judging import Finding, Ground, Judgement
 from .kinds import KINDS
 from .relations import Span, inclination_for
 
+CRAMPED = 1.1  # times B's least mass: a kind that has no room below this is said to have none there
 RARE_TILT = 60.0  # degrees: a kind that needs a smaller inclination than this is said to need it
 
 
@@ -17,10 +18,8 @@ def figures(value: float, digits: int = 2) -> str:
 
 def mass_range(low: float, high: float) -> str:
     """Such as "5.2 M☉ or more"."""
-    digits = 2 if figures(low) != figures(high) else 3
-    if np.isinf(high):
-        return f"{figures(low)} M☉ or more"
-    return "-".join(dict.fromkeys([figures(low, digits), figures(high, digits)])) + " M☉"
+    ends = [figures(end, 3 if end >= 1 else 2) for end in (low, high) if np.isfinite(end)]
+    return "-".join(dict.fromkeys(ends)) + (" M☉ or more" if np.isinf(high) else " M☉")
 
 
 def listed(words: list[str]) -> str:
@@ -48,9 +47,11 @@ def reason(finding: Finding, judgement: Judgement, evidence: Evidence) -> str:
         return f"{_why_unseen(finding, evidence)}{_tilt(finding, judgement, evidence)}"
     assert example
     shown = "Its lines would have been seen" if finding.ground is Ground.LINES else "Star A's lines would be drowned"
+    cramped = example.has_room_from > CRAMPED * max(mass_b.low, kind.lightest)
+    opening = f"Below {figures(example.has_room_from)} M☉ it has no room in the orbit. " if cramped else ""
     return (
-        f"The easiest to hide, of {figures(example.mass)} M☉ and {figures(example.teff)} K, would give at least "
-        f"{figures(example.light_ratio)} times A's light. {shown} above {figures(example.limit)}."
+        f"{opening}The easiest to hide, of {figures(example.mass)} M☉ and {figures(example.teff)} K, would give at "
+        f"least {figures(example.light_ratio)} times A's light. {shown} above {figures(example.limit)}."
     )
 
 

@@ -9,14 +9,16 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+import pandas as pd
+
 from ..core.doppler import C
 from ..core.types import InputError
 from ..io.reading import read
 from ..observations import Observations
-from .descriptions import DESCRIPTIONS
+from .descriptions import DESCRIPTIONS, VELOCITIES, Description
 from .downloads import download
 
-__all__ = ["NAMES", "fetch", "load", "load_or_simulate"]
+__all__ = ["NAMES", "fetch", "load", "load_or_simulate", "velocities"]
 
 ADDRESS = "https://raw.githubusercontent.com"
 #: The objects that can be fetched: four binaries, a black hole's donor, a pulsator and a triple.
@@ -24,14 +26,21 @@ NAMES = tuple(DESCRIPTIONS)
 
 
 def _source(name: str) -> dict[str, Any]:
-    if name not in NAMES:
+    if name not in (*NAMES, *VELOCITIES):
         raise InputError(f"There is no data set {name!r}. Choose from {', '.join(NAMES)}.")
     return json.loads((files(__package__) / "files.json").read_text())[name]
 
 
+def _description(name: str) -> Description:
+    if name in VELOCITIES:
+        raise InputError(f"Only velocities are public for {name}, and no spectra. Use datasets.velocities({name!r}).")
+    _source(name)
+    return DESCRIPTIONS[name]
+
+
 def _local_copy(name: str, file: str, digest: str) -> Path | None:
     folder = os.environ.get("DISENTANGLE_NB_DATA")
-    within = (f"binaries/{name}/original", f"sky/{name}", f"first_try/{name}")
+    within = (f"binaries/{name}/original", f"sky/{name}", f"first_try/{name}", "velocities")
     places = [Path(folder, part, file) for part in within] if folder else []
     return next((p for p in places if p.is_file() and hashlib.sha256(p.read_bytes()).hexdigest() == digest), None)
 
@@ -46,7 +55,7 @@ def fetch(name: str) -> list[Path]:
     Parameters
     ----------
     name : str
-        One of `NAMES`.
+        One of `NAMES`, or a name that `velocities` takes.
 
     Returns
     -------
@@ -92,8 +101,8 @@ def load(name: str) -> Observations:
     InputError
         If the files cannot be had. `load_or_simulate` goes on with a simulation instead.
     """
+    description = _description(name)
     paths = fetch(name)
-    description = DESCRIPTIONS[name]
     whole, epochs = read(paths, **description.reading), []
     low, high = description.window
     times = _source(name).get("times") or [epoch.time for epoch in whole]
@@ -122,7 +131,7 @@ def load_or_simulate(name: str) -> Observations:
     Observations
         ``simulated`` is True for a stand-in, which is an object of the same kind and no model of the real one.
     """
-    _source(name)  # a wrong name is no reason to simulate
+    _description(name)  # a wrong name is no reason to simulate
     try:
         fetch(name)
     except InputError as error:
@@ -130,3 +139,41 @@ def load_or_simulate(name: str) -> Observations:
         return DESCRIPTIONS[name].stand_in()
     print(f"Observed spectra of {DESCRIPTIONS[name].credit}")
     return load(name)
+
+
+def velocities(name: str, *, or_simulate: bool = False) -> pd.DataFrame:
+    """One object's published velocities, as `fit_orbit` takes them.
+
+    Parameters
+    ----------
+    name : {"unicorn"}
+        The giant of V723 Monocerotis.
+    or_simulate : bool
+        Print the credit or, if the file cannot be had, say why and simulate a stand-in.
+
+    Returns
+    -------
+    DataFrame
+        With ``time`` in days, and ``rv`` and ``rv_err`` in km/s. A stand-in also has the column ``simulated``.
+        ``attrs["credit"]`` is the credit.
+
+    Raises
+    ------
+    InputError
+        For another name, or if the file cannot be had and no stand-in was asked for.
+    """
+    if name not in VELOCITIES:
+        raise InputError(f"There are no velocities of {name!r}. Choose from {', '.join(VELOCITIES)}.")
+    credit, stand_in = VELOCITIES[name]
+    try:
+        (path,) = fetch(name)
+    except InputError as error:
+        if not or_simulate:
+            raise
+        print(f"{error}\nGoing on with SIMULATED velocities, on the published orbit.")
+        return stand_in()
+    if or_simulate:
+        print(f"Observed velocities of {credit}")
+    table = pd.read_csv(path).set_axis(["time", "rv", "rv_err"], axis=1)
+    table.attrs["credit"] = credit
+    return table

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ..core.types import Array
 from ..observations import Observations
@@ -74,6 +75,22 @@ def _behind_gas() -> Observations:
     return replace(clean, epochs=tuple(replace(each, flux=each.flux * passed(each.wavelength)) for each in clean))
 
 
+def _giants_velocities() -> pd.DataFrame:
+    """On the circular orbit that Jayasinghe et al. (2021) give the Unicorn."""
+    rng = np.random.default_rng(1)
+    times = 2454065 + np.sort(rng.uniform(0, 1250, 60))
+    velocities = 1.8 + 65.3 * np.cos(2 * np.pi * times / 59.94) + rng.normal(0, 0.7, times.size)
+    return pd.DataFrame({"time": times, "rv": velocities, "rv_err": 0.7, "simulated": True})
+
+
+# The objects that have only velocities: each one's credit, and its stand-in.
+VELOCITIES = {
+    "unicorn": (
+        "V723 Monocerotis: STELLA (Strassmeier et al. 2012), from kemasuda/rochev (Masuda & Hirano 2021; no licence "
+        "stated).",
+        _giants_velocities,
+    )
+}
 DESCRIPTIONS = {
     "kic8098300": Description(
         window=(5030, 5330),

@@ -21,6 +21,7 @@ class Limits:
 
     table: Array
     covers: dict[str, list[float]]
+    remarks: tuple[Remark, ...] = ()
 
     @property
     def worst(self) -> float | None:

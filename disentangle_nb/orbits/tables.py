@@ -17,6 +17,7 @@ from ..io.columns import words
 from ..io.files import FITS_START, content_of
 from ..io.listing import MJD_ZERO, times_of
 from ..observations import check_baseline
+from ..records.summary import SIMULATED
 from .elements import FASTEST
 from .velocities import Velocities
 
@@ -228,9 +229,10 @@ def _stars(table: pd.DataFrame, name: str) -> Array | int:
 
 def _sources(table: pd.DataFrame, name: str) -> list[str]:
     label = next((label for label in table.columns if re.fullmatch(SOURCE_COLUMN, label)), None)
+    mark = SIMULATED if "simulated" in table and table["simulated"].str.lower().isin(["true", "1"]).any() else ""
     if label is None or table[label].nunique() > max(len(table) / 2, 1):  # a name for each row is a file's
-        return [name] * len(table)
-    return [cell or name for cell in table[label]]
+        return [name + mark] * len(table)
+    return [(cell or name) + mark for cell in table[label]]
 
 
 def _checked(rows: pd.DataFrame, name: str, notes: list[str]) -> Velocities:

@@ -226,8 +226,8 @@ class Nights:
 
     @property
     def simulated(self) -> bool:
-        """Whether the spectra were."""
-        return self.result is not None and self.result.prepared.simulated
+        """Whether the data were."""
+        return self.orbit.simulated if self.result is None else self.result.prepared.simulated
 
     def as_text(self, *, warnings: bool = True) -> str:
         """The answer, the best times and the other setups."""

@@ -8,7 +8,7 @@ import numpy as np
 from ..companions import summary
 from ..companions.conclusion import Conclusion, Inquiry
 from ..companions.judging import Finding
-from ..companions.kinds import EDGES, KINDS
+from ..companions.kinds import EDGES
 from ..core.types import InputError
 from ..io.saving.writing import check_ending, write_whole
 from ..records.record import Record
@@ -42,7 +42,8 @@ class CompanionChart(Chart):
         super().__init__("The companion's mass (suns)", " ", height=height, title=" ", tools="save", **axes)
         self.frame(x=MASSES, y=(DARK, BRIGHTEST))
         self.name_ticks("x", {tick: f"{tick:g}" for tick in (0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50)})
-        self.name_ticks("y", {5e-6: "dark"} | {10.0**power: f"{10.0**power:,g}" for power in range(-3, 5)})
+        dark = {height: name.replace("_", " ") for name, height in reversed(REMNANTS.items())}
+        self.name_ticks("y", dark | {10.0**power: f"{10.0**power:,g}" for power in range(-3, 5)})
         self.band("normal", SHADE, 0.14).band("any", SHADE, 0.2)
         self.layer(
             "masses", "quad", {edge: edge for edge in ("left", "right", "top", "bottom")}, color=DATA, alpha=0.25
@@ -53,6 +54,9 @@ class CompanionChart(Chart):
             self.line(name, colour, label, width=width, line_alpha=0.5 if name == "fast_rotator" else 1.0)
         for name in REMNANTS:
             self.line(f"{name} track", TRUTH, width=1).line(name, TRUTH, width=6)
+        self.layer(
+            "lightest", "scatter", {"x": "x", "y": "y", "color": "colour"}, size=9
+        )  # or a narrow range would not show
         self.rule("least", TRUTH, dash="dashed").rule("dark", DATA, at=FAINTEST, vertical=False)
         self.points("seen", TRUTH, size=11, marker="diamond").line("seen errors", TRUTH)
         self.words("left", **LEFT).words("right", text_align="right", x_offset=-5)
@@ -72,10 +76,7 @@ class CompanionChart(Chart):
         if evidence.has_limits and normal is not None:
             normal = normal.clip(FAINTEST, BRIGHTEST)
             self.show(normal=(EDGES[:-1], normal, np.full(normal.size, BRIGHTEST)))
-            if np.interp(0.3, EDGES[:-1], normal) < evidence.featureless / 8:
-                words.append(
-                    (MASSES[0], min(evidence.featureless, BRIGHTEST / 10) / 2.5, "a normal star's lines would show")
-                )
+            words.append((MASSES[0], 2.5 * float(np.interp(0.15, EDGES[:-1], normal)), "a normal star would be seen"))
         if evidence.featureless < BRIGHTEST and not conclusion.refusal:
             self.show(any=(MASSES, [evidence.featureless] * 2, [BRIGHTEST] * 2))
             right.append((MASSES[1], 2 * evidence.featureless, "a star with no lines would drown A's"))
@@ -85,12 +86,13 @@ class CompanionChart(Chart):
             cross = [low, high, np.nan, mass, mass], [ratio, ratio, np.nan, *ends]
             self.show(**{"seen": ([mass], [ratio]), "seen errors": cross})
             words.append((high, ratio, "star B, as seen"))
-        for kind in KINDS:
-            if kind.name in REMNANTS and np.isfinite(kind.heaviest):
-                words.append((kind.heaviest, REMNANTS[kind.name], kind.noun.removeprefix("a ")))
-            elif kind.name in REMNANTS:
-                right.append((kind.lightest, REMNANTS[kind.name], kind.noun.removeprefix("a ")))
-        self.show(left=tuple(zip(*words, strict=True)), right=tuple(zip(*right, strict=True)))
+        self.show(left=_columns(words), right=_columns(right))
+        dots = [
+            (each.masses[0], _height(each), TRACKS.get(name, ("", TRUTH))[1])
+            for name, each in findings.items()
+            if each.is_allowed
+        ]
+        self.show(lightest=None if conclusion.refusal else _columns(dots))
 
         self.figure.yaxis.axis_label = "Its least light, " + ("over star A's" if evidence.star_a.teff else "in suns")
         tilt = f"a tilt of {conclusion.inclination.value:.0f}°" if conclusion.inclination else "any tilt"
@@ -111,6 +113,17 @@ class CompanionChart(Chart):
         self.show(**{kind.name: layers.get("left")})
         if kind.name != "fast_rotator":
             self.show(**{f"{kind.name} track": layers.get("track")})
+
+
+def _columns(rows: list[Any]) -> Any:
+    return tuple(zip(*rows, strict=True)) if rows else None
+
+
+def _height(finding: Finding) -> float:
+    """Of a kind's line, at the lightest mass that remains."""
+    if finding.track is None:
+        return REMNANTS.get(finding.kind.name, np.nan)
+    return float(max(np.interp(finding.masses[0], EDGES[:-1], finding.track), FAINTEST))
 
 
 def companion_chart(conclusion: Conclusion) -> CompanionChart:

@@ -7,6 +7,7 @@ from typing import Any
 from ..core.types import InputError
 from ..records.estimates import Orbit
 from ..records.record import Record
+from ..records.summary import SIMULATED
 from . import velocities
 from .chart import stack
 from .companions import assumed_chart
@@ -57,10 +58,11 @@ def result_figure(result: Record, name: str) -> Any:
 
 def orbit_figure(orbit: Orbit, name: str) -> Any:
     """The description of a figure of an orbit that was fitted to velocities alone."""
+    mark = SIMULATED if orbit.simulated else ""
     if name == "orbit":
-        return velocities.orbit_or_aliases(orbit, orbit.observed, str)
+        return velocities.orbit_or_aliases(orbit, orbit.observed, lambda title: title + mark)
     if name == "velocities":
-        return velocities.against_time(orbit.observed, "Measured velocities")
+        return velocities.against_time(orbit.observed, f"Measured velocities{mark}")
     if name == "samples":
-        return velocities.allowed_orbits(orbit, "Orbits that the velocities allow")
+        return velocities.allowed_orbits(orbit, f"Orbits that the velocities allow{mark}")
     raise InputError(f"There is no figure {name!r} of an orbit. Choose from orbit, velocities, samples.")

@@ -9,7 +9,7 @@ from ..core.types import Array
 from ..records.prepared import ORDER, Prepared
 from ..stars import Star
 from ..stars.library import Library
-from ..stars.synthetic import BUNDLED
+from ..stars.synthetic import BUNDLED, check_in_reach
 from ..stars.templates import spectrograph
 
 MOSTLY = 0.7  # share of the observed pixels that a library must cover to be of use
@@ -53,7 +53,14 @@ def inject(prepared: Prepared, star: Star, velocities: Array, light_ratio: float
     -------
     Prepared
         Marked as simulated. Fit it with ``disentangle(injected.observations())``.
+
+    Raises
+    ------
+    InputError
+        If the star lies far outside the model spectra, as a white dwarf does. One just outside is moved to their edge,
+        with a warning.
     """
+    check_in_reach(star, library_of(prepared))
     flux = (prepared.flux + light_ratio * moving_template(prepared, star, np.asarray(velocities))) / (1 + light_ratio)
     weights = prepared.weights * (1 + light_ratio) ** 2
     return replace(

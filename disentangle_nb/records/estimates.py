@@ -136,6 +136,11 @@ class Orbit:
         """Whether one orbit was found, and not several aliases."""
         return self.period.value is not None and not self.aliases
 
+    @property
+    def simulated(self) -> bool:
+        """Whether a table that it was fitted to has the column ``simulated``, and says so there."""
+        return any(str(source).endswith(summary.SIMULATED) for source in self.observed["source"])
+
     def velocities(self, times: ArrayLike) -> Array:
         """Both stars' velocities on the best orbit.
 

@@ -37,6 +37,7 @@ LABELS = {
     "vsini": ("v sin i", 0, " km/s"),
 }
 WIDTH = 100
+SIMULATED = " (simulated)"  # ends the name of a source of simulated velocities
 
 
 def decimals(error: float) -> int:
@@ -117,7 +118,11 @@ def _facts(fit: dict[str, Any]) -> list[tuple[str, str]]:
         limit = "no limit" if fit["light_ratio_limit"] is None else f"below {fit['light_ratio_limit']:.2g} (95%)"
         scope = "{:,.0f}-{:,.0f} K and v sin i {:.0f}-{:.0f} km/s".format(*covers["teff"], *covers["vsini"])
         if "mass_ratio" in covers:
-            scope = scope.replace(" and", ",") + " and q {:g}-{:g}".format(*covers["mass_ratio"])
+            scope = (
+                scope.replace(" and", ",")
+                + " and q "
+                + "-".join(dict.fromkeys(map("{:g}".format, covers["mass_ratio"])))
+            )
         rows[2] = (rows[2][0], f"{limit} for companions of {scope}")
     if fit["false_alarm_probability"] is not None:
         rows.append(("False-alarm probability", f"{fit['false_alarm_probability']:.2g}"))
@@ -184,6 +189,8 @@ def as_text(fit: dict[str, Any], *, warnings: bool = True) -> str:
 def _orbit_alone(orbit: dict[str, Any]) -> tuple[str, list[tuple[str, str]]]:
     """The headline and the facts of an orbit that is shown without its spectra."""
     headline = "No one orbit" if orbit["aliases"] or orbit["period"]["value"] is None else "Keplerian orbit"
+    if any(row["source"].endswith(SIMULATED) for row in orbit["observed"]):
+        headline += " (simulated data)"
     speed = estimate_text(**orbit["systemic_velocity"])
     return headline, [*_orbit_facts(orbit), ("Systemic velocity", speed if speed == "unknown" else f"{speed} km/s")]
 

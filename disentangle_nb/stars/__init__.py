@@ -1,5 +1,6 @@
 """Model stars: their spectra, isochrones and simulated binaries."""
 
+from .candidates import simulate_candidate
 from .grids import TemplateGrid
 from .impostors import simulate_impostor
 from .isochrones import Isochrone
@@ -17,6 +18,7 @@ __all__ = [
     "as_recorded",
     "degrade",
     "simulate",
+    "simulate_candidate",
     "simulate_impostor",
     "simulate_survey",
     "spectrum",

@@ -6,6 +6,7 @@ Most take your own `Observations` and a ``window``, and otherwise simulate a bin
 from .base.explorer import Explorer
 from .base.result import ResultExplorer
 from .course.beyond.amplitudes import AmplitudeExplorer
+from .course.beyond.campaign import CampaignExplorer
 from .course.beyond.eclipse import EclipseExplorer
 from .course.beyond.iteration import ShiftAndAddExplorer
 from .course.beyond.orbits import OrbitExplorer
@@ -16,6 +17,7 @@ from .course.judging.impostors import ImpostorExplorer
 from .course.judging.limits import LimitExplorer
 from .course.judging.masses import MassExplorer
 from .course.judging.peeling import PeelingExplorer
+from .course.judging.remaining import RemainingExplorer
 from .course.judging.scatter import ScatterExplorer
 from .course.judging.unicorn import UnicornExplorer
 from .course.judging.unknowns import UnknownsExplorer
@@ -40,6 +42,7 @@ __all__ = [
     "AmplitudeExplorer",
     "AnchorExplorer",
     "BinaryExplorer",
+    "CampaignExplorer",
     "ClaimExplorer",
     "CorrelationExplorer",
     "EclipseExplorer",
@@ -55,6 +58,7 @@ __all__ = [
     "OrbitExplorer",
     "PeelingExplorer",
     "PreprocessingExplorer",
+    "RemainingExplorer",
     "ResultExplorer",
     "ScatterExplorer",
     "SearchExplorer",

@@ -171,6 +171,7 @@ def test_a_close_orbit_has_no_room_for_a_giant_or_a_pair():
 def test_gs_2000_leaves_only_a_black_hole(outside_data):
     result = dn.disentangle(dn.datasets.load("gs2000"), period=0.3440915)
     assert allowed(dn.companions(result, mass_a=(0.5, 0.2))) == {"black_hole"}
+    assert "no_limit" not in result.flags
 
 
 @pytest.mark.parametrize(

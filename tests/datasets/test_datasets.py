@@ -138,3 +138,22 @@ def test_with_the_files_it_gives_them_with_their_credit_and_times(outside_data, 
     observations = dn.datasets.load_or_simulate("gs2000")
     assert not observations.simulated and "Keck" in capsys.readouterr().out
     assert observations[12].time - observations[0].time == pytest.approx(0.3, abs=0.01)
+
+
+def test_the_unicorns_published_velocities_give_its_orbit(outside_data):
+    table = dn.datasets.velocities("unicorn")
+    orbit = dn.fit_orbit(table, elements={"eccentricity": 0})
+    assert (len(table), round(orbit.period.value, 2), round(orbit.k_a.value, 1)) == (87, 59.93, 65.3)
+    assert "STELLA" in table.attrs["credit"] and not orbit.simulated
+
+
+def test_velocities_that_cannot_be_had_are_refused_or_labelled_simulated(monkeypatch, capsys):
+    monkeypatch.delenv("DISENTANGLE_NB_DATA", raising=False)
+    with pytest.raises(dn.InputError, match="kemasuda/rochev"):
+        dn.datasets.velocities("unicorn")
+    orbit = dn.fit_orbit(dn.datasets.velocities("unicorn", or_simulate=True), period=59.94)
+    assert "SIMULATED" in capsys.readouterr().out
+    for shown in (repr(orbit), orbit.figure().axes[0].get_title("left"), repr(dn.companions(orbit, 1.0))):
+        assert "simulated" in shown
+    with pytest.raises(dn.InputError, match=r"datasets\.velocities"):
+        dn.datasets.load("unicorn")

@@ -8,12 +8,13 @@ from helpers import altered
 
 import disentangle_nb as dn
 from disentangle_nb import widgets
+from disentangle_nb.companions.kinds import KINDS
 from disentangle_nb.widgets.base.controls import limits
 from disentangle_nb.widgets.base.explorer import STALE
 
 NAMES = [name for name in widgets.__all__ if name not in ("Explorer", "show")]
 OWN_SOURCE = {"ClaimExplorer", "GridExplorer", "UnicornExplorer", "SurveyExplorer", "ResultExplorer", "TrailExplorer"}
-OWN_SOURCE |= {"TwoStarsExplorer", "PeelingExplorer"}
+OWN_SOURCE |= {"TwoStarsExplorer", "PeelingExplorer", "RemainingExplorer", "CampaignExplorer"}
 NO_DATA = {"CorrelationExplorer", "MassExplorer", "SearchExplorer", "ImpostorExplorer", "UnknownsExplorer"}
 
 
@@ -53,6 +54,8 @@ def values_of(control, rng):
 def test_no_position_of_the_controls_fails_or_blanks_a_plot(explorer):
     rng, start, drawn = np.random.default_rng(0), explorer.state, filled(explorer)
     may_be_empty = ("candidates", "rows", "spikes", "key", "ghost", "taken", "true_b")
+    may_be_empty += tuple(kind.name for kind in KINDS)  # a kind that is excluded has no thick line
+    may_be_empty += ("lightest", "left")
     drawn = {source for source in drawn if source.name not in may_be_empty}
     assert drawn
     states = [{name: value} for name, control in explorer.controls.items() for value in values_of(control, rng)[:2]]

@@ -503,6 +503,22 @@ def _(_, answer, __):
     assert answer.light_ratio < answer.limit / 3 and answer.result.verdict == "SB1"
 
 
+@claim("Remaining", "Too heavy to be so faint")
+def _(scene, _, explorer):
+    assert scene.allowed == ["inner_pair", "neutron_star", "black_hole"]
+    assert np.interp(scene.mass_b.best, *explorer._chart.sources["main_sequence track"].data.values()) > 1
+
+
+@claim("Remaining", "A tilt settles it")
+def _(scene, answer, _):
+    assert answer.allowed == ["black_hole"] and answer.mass_b.low > 2 * scene.mass_b.low
+
+
+@claim("Remaining", "What it rests on")
+def _(scene, answer, _):
+    assert set(answer.allowed) - set(scene.allowed) == {"white_dwarf"}
+
+
 # 09
 
 
@@ -739,6 +755,37 @@ def _(_, answer, __):
 @claim("Unknowns", "Unknown 4")
 def _(_, answer, __):
     assert one_star_and(answer, "changing_lines") and bump_stays_inside(answer)
+
+
+# 15
+
+
+@claim("Campaign", "Three candidates")
+def _(scene, answer, explorer):
+    ranges = [np.ptp(each.result.epochs["v_a"]) for each in (answer, scene, after(explorer, candidate=3))]
+    assert ranges[0] > 1.3 * max(ranges[1:]) and min(scene.periods, answer.periods) >= 24
+    assert seen(explorer).result.verdict == scene.result.verdict == answer.result.verdict == "SB1"
+
+
+@claim("Campaign", "Choose a night")
+def _(_, answer, __):
+    assert answer.gains[answer.night] == answer.gains.sort_index().loc[1:7].max() > 1
+
+
+@claim("Campaign", "Observe")
+def _(scene, answer, _):
+    assert answer.periods < 0.6 * scene.periods and answer.spent == ((2, 3),)
+    assert not np.allclose(answer.gains.sort_index(), scene.gains.sort_index(), atol=0.2)
+
+
+@claim("Campaign", "Spend your nights")
+def _(_, answer, explorer):
+    assert answer.table.answer.endswith("only be a black hole.") and len(answer.spent) == 7
+    first = after(explorer, candidate=1)
+    assert first.result.orbit.period.high < 2 and first.table["status"][0] == "allowed"
+    assert after(explorer, candidate=3).result.verdict == "SB2"
+    with pytest.raises(dn.InputError, match="Your run is over"):
+        explorer.press("Observe on that night")
 
 
 @pytest.mark.parametrize(("name", "title"), CLAIMS)

@@ -77,7 +77,8 @@ def save_table(result: Record, name: str, path: str | PathLike[str], *, overwrit
 def save_orbit_table(orbit: Orbit, name: str, path: str | PathLike[str], *, overwrite: bool) -> None:
     """See `FittedOrbit.save_table`."""
     _check(name, ORBIT_TABLES, path)
-    content = _content(_orbit_frame(orbit, name), Path(path).suffix.lower(), {}, orbit.warnings)
+    about = {"simulated": True} if orbit.simulated else {}
+    content = _content(_orbit_frame(orbit, name), Path(path).suffix.lower(), about, orbit.warnings)
     write_whole(path, content, overwrite=overwrite)
 
 
@@ -117,7 +118,7 @@ def _content(frame: pd.DataFrame, ending: str, about: dict[str, Any], warnings: 
     footnotes = ["Simulated data."] if about.get("simulated") else []
     if list(frame) == QUANTITY_COLUMNS:
         cells = latex.quantities(frame)
-        footnotes.insert(0, "Intervals hold 68%." + (f" Verdict: {about['verdict']}." if about else ""))
+        footnotes.insert(0, "Intervals hold 68%." + (f" Verdict: {about['verdict']}." if "verdict" in about else ""))
     else:
         cells = latex.columns(frame, {str(name): unit_of(str(name)) for name in frame})
     if warnings:

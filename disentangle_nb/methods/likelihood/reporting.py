@@ -67,7 +67,7 @@ def _measure(refinement: Refinement) -> Findings:
         second_spectrum=comparison.sees_b or (third_light(fit) > 0 and comparison.a_moves),
         third_light=third_light(fit),
         orbit=refinement.orbit,
-        limits=companion_limits(comparison) if is_dark else None,
+        limits=companion_limits(comparison, refinement.orbit) if is_dark else None,
         evidence=comparison.candidates.costs,
         false_alarm_probability=false_alarm_probability(comparison.candidates),
     )

@@ -84,9 +84,9 @@ class Subject:
         if observations is None:
             simulation = {"seed": 1, "window": window or QUICK, **simulation}
             observations, self.truth = simulate(**simulation)
-            self._source, window = f"obs, truth = {call('dn.simulate', **simulation)}", None
+            self.source, window = f"obs, truth = {call('dn.simulate', **simulation)}", None
         else:
-            self._source = "# obs holds your observations"
+            self.source = "# obs holds your observations"
         self.observations, self.window = observations, window
 
     @cached_property
@@ -175,7 +175,7 @@ class Subject:
         -------
         str
         """
-        lines = [self._source, f"prepared = {call('pipeline.prepare', 'obs', window=self.window)}"]
+        lines = [self.source, f"prepared = {call('pipeline.prepare', 'obs', window=self.window)}"]
         if velocities:
             known = "truth" if self.truth else "fitted"
             lines += [] if self.truth else [f"fitted = {call('dn.disentangle', 'obs', window=self.window)}.solve"]

@@ -89,11 +89,6 @@ UNLIKE_TEMPLATES = warning(
     "Star B resembles no template, so the systemic velocity, the light ratio and the zero point of its velocities are "
     "unknown, and its spectrum is in units of the total continuum. Look at it for emission or telluric lines.",
 )
-NO_SINGLE_LIMIT = warning(
-    Flag.NO_LIMIT,
-    "Some companions could be as bright as star A and go unseen, so there is no single limit on the light "
-    "ratio. See light_ratio_limits, or narrow companion_teff and companion_vsini.",
-)
 ONE_SIDED = warning(
     Flag.ONE_SIDED,
     "Star A is on the same side of star B at every epoch, so the systemic velocity is an extrapolation that rests on "
@@ -227,8 +222,8 @@ def regimes(target: Target, found: Findings) -> Iterator[Remark]:
             "companion much like it could hide in its lines. Higher resolution would help.",
             Flag.UNRESOLVED,
         )
-    if found.limits and found.limits.worst is None:
-        yield NO_SINGLE_LIMIT
+    if found.limits:
+        yield from found.limits.remarks
     if found.unmeasured and len(found.unmeasured) < epochs:
         names = prepared.names_of(list(found.unmeasured))
         yield note(f"The star's lines are lost in the noise in {names}, so no velocity is listed there.")

@@ -3,8 +3,12 @@
 import numpy as np
 from scipy.special import ndtr
 
+from ....companions.kinds import DWARF_GRAVITY, coolest_dwarf
+from ....companions.orbit_range import OrbitRange
 from ....core.doppler import log_shift
 from ....core.types import Array
+from ....records.estimates import Orbit
+from ....records.remarks import Flag, Remark, note, warning
 from ....stars import Star
 from ...findings import Limits
 from .. import calibration
@@ -28,15 +32,25 @@ DWARF_LOGG = 4.4
 MASS_RATIOS = np.geomspace(0.3, 15.0, 6)  # taken as equally likely
 CONFIDENCE = 0.95
 LIGHT_RATIOS = np.geomspace(1e-4, 1.0, 200)
+NO_SINGLE_LIMIT = warning(
+    Flag.NO_LIMIT,
+    "Some companions could be as bright as star A and show no lines, so there is no single limit on the light ratio. "
+    "See light_ratio_limits. With an orbit, dn.companions says which of them could have the mass that it needs.",
+)
 
 
-def companion_limits(comparison: Comparison) -> Limits:
-    """The limit for each companion that the options allow: a dwarf with star A's metallicity."""
+def companion_limits(comparison: Comparison, orbit: Orbit | None) -> Limits:
+    """The limit for each companion that the options and the orbit allow: a dwarf with star A's metallicity."""
     target, single = comparison.candidates.target, comparison.one_star
     primary, library = fitted_star(single.model.stars[0], rounded=True), target.bank.library
     hottest = max(USUAL_TEFF, round(primary.teff * (HOTTER if primary.teff >= HOT else 1), -2))
     fastest = max(spin for coolest, spin in USUAL_SPINS.items() if primary.teff >= coolest)
-    wanted = target.options.companion_teff or (TEFFS[0], hottest)
+    # Whatever A weighs, B weighs more than the mass function, and a dwarf of that mass cannot be cool.
+    allowed = OrbitRange.of(orbit) if orbit and orbit.mass_function.high else OrbitRange()
+    needed = coolest_dwarf(allowed.mass_function.low) if allowed.mass_function.low else 0.0
+    coolest = max((teff for teff in TEFFS if teff <= needed and teff < hottest), default=TEFFS[0])
+    mass_ratios = _mass_ratios(target.options.mass_ratio, allowed)
+    wanted = target.options.companion_teff or (coolest, hottest)
     teff = [float(library.nearest(Star(end)).teff) for end in wanted]  # there is no limit without a template
     vsini = [float(end) for end in target.options.companion_vsini or (SPINS[0], fastest)]
     stars = [
@@ -45,21 +59,43 @@ def companion_limits(comparison: Comparison) -> Limits:
         for spin in _nodes_between(vsini, SPINS)
     ]
     noticed = np.sqrt(comparison.chance + calibration.THRESHOLDS.price - calibration.THRESHOLDS.lead)
-    limits = _light_ratio_limits(single, target.bank.rotated(stars), noticed, target.bank.share_with_lines)
+    limits = _light_ratio_limits(single, target.bank.rotated(stars), mass_ratios, noticed, target.bank.share_with_lines)
     table = np.column_stack([[(star.teff, star.vsini) for star in stars], limits])
-    return Limits(table=table, covers={"teff": teff, "vsini": vsini, "mass_ratio": MASS_RATIOS[[0, -1]].tolist()})
+    covers = {"teff": teff, "vsini": vsini, "mass_ratio": mass_ratios[[0, -1]].tolist()}
+    remarks = [NO_SINGLE_LIMIT] if limits.max() >= 1 else []
+    if primary.logg > DWARF_GRAVITY and needed > max(hottest, HOTTER * primary.teff):
+        remarks = [_too_heavy_to_hide(allowed.mass_function.low)]
+    return Limits(table=table, covers=covers, remarks=tuple(remarks))
+
+
+def _mass_ratios(given: float | None, orbit: OrbitRange) -> Array:
+    if given:
+        return np.array([given])
+    if orbit.mass_ratio is None:
+        return MASS_RATIOS
+    return np.array([float(f"{ratio:.3g}") for ratio in np.maximum(orbit.mass_ratio, 0.01)])
+
+
+def _too_heavy_to_hide(mass: float) -> Remark:
+    return note(
+        f"The orbit needs a companion of at least {mass:.1f} M☉. A normal star of that mass would outshine star A, "
+        "whose own lines would then be lost, so the limit by B's lines is not what decides. dn.companions "
+        "(disentangle-nb companions) says which kinds remain."
+    )
 
 
 def _nodes_between(ends: list[float], nodes: Array) -> Array:
     return np.union1d(ends, nodes[(nodes > ends[0]) & (nodes < ends[1])])
 
 
-def _light_ratio_limits(single: ModelFit, templates: Array, threshold: float, share_with_lines: float) -> Array:
+def _light_ratio_limits(
+    single: ModelFit, templates: Array, mass_ratios: Array, threshold: float, share_with_lines: float
+) -> Array:
     """For each template, the light ratio at which 95% of companions would stand ``threshold`` sigma high.
 
     A companion is never given more light than star A: a limit of 1 means that there is none.
     """
-    errors = np.array([_amplitude_errors(single, templates, 1 / mass_ratio) for mass_ratio in MASS_RATIOS])
+    errors = np.array([_amplitude_errors(single, templates, 1 / mass_ratio) for mass_ratio in mass_ratios])
     errors /= np.sqrt(min(single.data.coverage / share_with_lines, 1))  # lines in the gaps were not observed
     amplitudes = calibration.MATCH * single.model.stars[0].amplitude * LIGHT_RATIOS / (1 + LIGHT_RATIOS)
     noticed = ndtr(amplitudes / errors[..., None] - threshold).mean(axis=0)
