@@ -12,6 +12,7 @@ from .simulation import simulate
 
 KINDS = {"single": 0.25, "luminous companion": 0.45, "dark companion": 0.3}
 WINDOW = (4700.0, 5500.0)  # Å
+RESOLUTION = 2000
 
 
 def simulate_survey(folder: str | os.PathLike[str], *, objects: int = 40, seed: int | None = None) -> pd.DataFrame:
@@ -57,6 +58,7 @@ def simulate_survey(folder: str | os.PathLike[str], *, objects: int = 40, seed: 
                 epochs=rng.random(rng.integers(4, 8)),
                 snr=rng.uniform(30, 80),
                 window=WINDOW,
+                resolution=RESOLUTION,
                 seed=int(rng.integers(2**31)),
             )
         for number, epoch in enumerate(observations):

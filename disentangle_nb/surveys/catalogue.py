@@ -2,7 +2,8 @@
 
 import csv
 import io
-from collections.abc import Iterable, Iterator
+import warnings
+from collections.abc import Collection, Iterable, Iterator
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -12,13 +13,16 @@ import pandas as pd
 
 from ..core.types import InputError
 from ..io.saving.writing import write_whole
+from ..methods.likelihood.deciding.table import Hypothesis
 from ..records.summary import printable
 from ..result import Result
+from .judgements import Judgement, read_judgements
 
-FORMAT, NAME = 2, "catalogue.ecsv"
+FORMAT, NAME = 3, "catalogue.ecsv"
 ESTIMATES = {"mass_ratio": "", "systemic_velocity": "km / s", "light_ratio": ""}
 ORBITAL = {"period": "d", "eccentricity": "", "k_a": "km / s", "k_b": "km / s", "mass_function": "solMass"}
-TEXT = ("object", "verdict", "flags", "warnings", "error", "result_file")
+TEXT = ("object", "verdict", "reason", "flags", "warnings", "error", "result_file")
+AS_THEY_ARE = ("verdict", "reason", "light_ratio_limit", "false_alarm_probability")
 ENDS = ("", "_low", "_high")
 
 
@@ -43,19 +47,40 @@ def columns(orbit: bool) -> dict[str, str]:
         "error": "",
         "result_file": "",
         "flags": "",
+        "motion_significance": "",
+        "companion_significance": "",
+        "reason": "",
+    }
+
+
+def significances(evidence: dict[str, float]) -> dict[str, float]:
+    """By how much motion leads rest, and a second star every other explanation. Each is negative if it trails."""
+    if not {Hypothesis.AT_REST, Hypothesis.PAIR} <= set(evidence):
+        return {}
+    still = (Hypothesis.NO_LINES, Hypothesis.AT_REST)
+
+    def lead(claims: Collection[str]) -> float:
+        best_for = min(cost for name, cost in evidence.items() if name in claims)
+        best_against = min(cost for name, cost in evidence.items() if name not in claims)
+        return round(best_against - best_for, 1)
+
+    return {
+        "motion_significance": lead([name for name in evidence if name not in still]),
+        "companion_significance": lead([Hypothesis.PAIR]),
     }
 
 
 def row_of(result: Result) -> dict[str, Any]:
     """One object's cells, as JSON types. None of them needs the spectra or the measured labels."""
-    v_a = result.epochs["v_a"][result.epochs["used"]].to_numpy()
+    v_a = result.epochs["v_a"][result.epochs["used"]]
     estimates = {name: vars(getattr(result, name)) for name in ESTIMATES}
     estimates |= {name: vars(getattr(result.orbit, name)) for name in ORBITAL if result.orbit}
     return {
         name + end: value for name, parts in estimates.items() for end, value in zip(ENDS, parts.values(), strict=True)
     } | {
-        **{name: getattr(result, name) for name in ("verdict", "light_ratio_limit", "false_alarm_probability")},
-        "velocity_range": float(np.ptp(v_a[np.isfinite(v_a)])) if np.isfinite(v_a).any() else None,
+        **{name: getattr(result, name) for name in AS_THEY_ARE},
+        **significances(result.evidence),
+        "velocity_range": float(v_a.max() - v_a.min()) if v_a.notna().any() else None,
         "teff_a": float(result.templates["teff"][0]) if len(result.templates) else None,
         "epochs": v_a.size,
         "flags": " ".join(result.flags),
@@ -103,7 +128,8 @@ def load_catalogue(path: str | PathLike[str]) -> pd.DataFrame:
     -------
     DataFrame
         A row per object. Unknown numbers are NaN, and absent text is empty. ``attrs["settings"]`` has the
-        options of the run.
+        options of the run. If objects were judged in the `widgets.SurveyExplorer`, it also has the columns
+        judgement, comment and judged_verdict.
 
     Raises
     ------
@@ -134,5 +160,16 @@ def load_catalogue(path: str | PathLike[str]) -> pd.DataFrame:
         raise InputError(
             f"{file} is in format {written}, and this release reads up to {FORMAT}. Upgrade disentangle-nb."
         )
+    frame = _with_judgements(frame, file.parent)
     frame.attrs["settings"] = dict(table.meta["settings"])
     return frame
+
+
+def _with_judgements(frame: pd.DataFrame, folder: Path) -> pd.DataFrame:
+    try:
+        judged = read_judgements(folder)
+    except InputError as error:  # no reason to withhold the catalogue
+        warnings.warn(str(error), stacklevel=3)
+        return frame
+    cells = [judged.get(name, Judgement()) for name in frame["object"]]
+    return frame.join(pd.DataFrame(cells, columns=Judgement._fields)) if judged else frame

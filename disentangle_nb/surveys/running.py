@@ -17,7 +17,7 @@ from ..core.types import InputError
 from ..io.instruments import registry
 from ..runtime import cores, progress_bar
 from . import own_options
-from .catalogue import NAME, load_catalogue, write_catalogue
+from .catalogue import FORMAT, NAME, load_catalogue, write_catalogue
 from .ledger import PROGRESS, Ledger, state_of
 from .targets import entries
 from .worker import fit_isolated, packed_instruments
@@ -112,7 +112,7 @@ def carry_out(
     instruments = packed_instruments()
     common = task.job | {"options": chosen, "timeout": timeout, "instruments": instruments}
     common["paths"] = [str(Path(path).absolute()) for path in sys.path] if instruments else []
-    shared = [[each.name, each.document] for each in registry.added()]
+    shared = [FORMAT, *([each.name, each.document] for each in registry.added())]
     shared += state_of(chosen["templates"]) if isinstance(chosen.get("templates"), str) else []
     wanted = (entry for entry in entries(table, chosen) if entry.path != str(folder))  # it may lie among the objects'
     with ExitStack() as stack:

@@ -6,6 +6,8 @@ import threading
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import disentangle_nb as dn
@@ -157,3 +159,30 @@ def test_velocities_that_cannot_be_had_are_refused_or_labelled_simulated(monkeyp
         assert "simulated" in shown
     with pytest.raises(dn.InputError, match=r"datasets\.velocities"):
         dn.datasets.load("unicorn")
+
+
+def test_the_practice_survey_alters_only_the_stars_that_it_names(outside_data, tmp_path, capsys):
+    truth = dn.datasets.practice_survey(tmp_path, seed=1).set_index("object")
+    assert "SDSS" in capsys.readouterr().out
+    assert truth["kind"].value_counts().to_dict() == {"single": 24, "dark companion": 3, "luminous companion": 3}
+    originals, table = dn.datasets.fetch("sdss_survey"), pd.read_csv(tmp_path / "survey.csv")
+    for original, row in zip(originals, table.itertuples(), strict=True):
+        before, after = np.loadtxt(original), np.loadtxt(tmp_path / row.file)
+        same = np.isclose(before, after, rtol=1e-7, atol=1e-4, equal_nan=True).all(axis=0).tolist()
+        kind = truth.loc[row.object, "kind"]
+        assert same == [kind == "single", kind != "luminous companion", kind != "luminous companion"]
+    name = truth["true_light_ratio"].where(truth["true_light_ratio"] > 0).idxmin()
+    observations = dn.read(tmp_path / f"spectra/{name}_*.txt", resolution=1800)
+    assert observations.simulated and not observations.warnings
+    found = dn.disentangle(observations).mass_ratio.value
+    assert found == pytest.approx(truth.loc[name, "true_mass_ratio"], rel=0.15)
+
+
+def test_offline_the_practice_survey_is_simulated_and_says_so(tmp_path, monkeypatch, capsys):
+    monkeypatch.delenv("DISENTANGLE_NB_DATA", raising=False)
+    with pytest.raises(dn.InputError, match="from 0 to 30"):
+        dn.datasets.practice_survey(tmp_path, companions=31)
+    truth, table = dn.datasets.practice_survey(tmp_path, seed=1), pd.read_csv(tmp_path / "survey.csv")
+    assert "wholly SIMULATED" in capsys.readouterr().out
+    assert set(table["object"]) == set(truth["object"]) and set(table["resolution"]) == {2000}
+    assert dn.read(tmp_path / table["file"][0]).simulated

@@ -13,16 +13,23 @@ from ....core.types import InputError
 from ....plots.chart import ACCENT, DATA, STAR_A, STAR_B, TRUTH, Chart, fixed, stack
 from ....plots.report import ResultSpectra
 from ....records.summary import printable
-from ....result import load
+from ....result import Result, load
 from ....surveys import load_catalogue
-from ...base.controls import log_slider, slider
+from ....surveys.judgements import CHOICES, Judgement, read_judgements, record_judgement
+from ...base.controls import choice, log_slider, slider
 from ...base.direct import Formulas
 from ...base.explorer import Explorer
 from ...base.guide import Step
 from ...base.verdicts import flagged
+from .follow_up import JudgementBox, WholeResult
 
 FLOOR = 1e-3  # light ratios below this are drawn at it
-LISTED = 300  # candidates in the table
+FAINT = 0.2  # the limit on α that a candidate must pass at first
+LISTED = 300  # objects in the table
+ABOVE = 3.0  # factor between the highest light ratio and the row of objects that have no limit
+LISTS = ("candidates", "SB2", "undetermined", "failed", "judged", "all")
+ADDED = {"flags": "", "reason": "", "motion_significance": np.nan, "companion_significance": np.nan}  # since format 1
+NOT_SAVED = "Run the survey with save_results=True to see its spectra."
 
 
 def steps(brightest: int, middle_range: int, middle_limit: float) -> list[Step]:
@@ -75,136 +82,242 @@ def steps(brightest: int, middle_range: int, middle_limit: float) -> list[Step]:
 
 
 class SurveyExplorer(Explorer):
-    """A survey's objects by velocity range and companion's light, linked to a table of the candidates.
+    """A survey's objects by velocity range and companion's light, with each one's result and your judgement of it.
 
     Parameters
     ----------
     folder : path
-        One that `survey` wrote. Spectra are shown if it saved its results.
+        One that `survey` wrote. Spectra and reports are shown if it saved its results. Your judgements are kept in
+        its judgements.json, which a new run leaves alone.
 
     Attributes
     ----------
     candidates : DataFrame
         The present selection.
+    result : Result or None
+        That of the chosen object, if it was saved.
     """
 
     def __init__(self, folder: str | os.PathLike[str]) -> None:
-        self._folder, self._load = Path(folder), lru_cache(maxsize=4)(load)
-        catalogue = load_catalogue(folder)
-        light = catalogue["light_ratio"].fillna(catalogue["light_ratio_limit"]).fillna(1.0).clip(lower=FLOOR)
-        self._rows = catalogue.assign(light=light).dropna(subset="velocity_range").reset_index(drop=True)
-        if self._rows.empty:
-            raise InputError(f"No object in {folder} was fitted. Its catalogue's error column says why.")
-        self._plot = Chart(
+        self._folder, self._load = Path(folder).expanduser(), lru_cache(maxsize=4)(load)
+        self._judgements = read_judgements(self._folder)
+        catalogue = load_catalogue(self._folder).drop(columns=list(Judgement._fields), errors="ignore")
+        if catalogue.empty:
+            raise InputError(f"No object in {folder} is finished yet. Run the survey again, which resumes.")
+        rows = self._rows = catalogue.assign(**{name: value for name, value in ADDED.items() if name not in catalogue})
+        measured = rows["light_ratio"].where(rows["verdict"] == "SB2")
+        self._limits = rows["light_ratio_limit"].where(rows["verdict"] == "SB1")
+        light = measured.fillna(self._limits).clip(lower=FLOOR)
+        no_limit = ABOVE * np.nanmax([light.max(), 1])
+        self._light = light.fillna(no_limit)
+        top = int(np.nanmax([rows["velocity_range"].max(), 0])) + 10
+        self._plot = self._chart(top, no_limit)
+        self._spectra = ResultSpectra(80)
+        for chart in self._spectra.charts:
+            chart.hold([0.45, 1.2])
+        limit = FAINT if (self._limits < FAINT).sum() > 1 else 1.0  # poor spectra have no limits that tight
+        super().__init__(
+            stack(self._plot, *self._spectra.charts),
+            velocity_range=slider("Least range of velocity (km/s)", min(150, top // 2), 0, top, 1),
+            limit=log_slider("Greatest limit on α", limit, 0.005, 1),
+            row=slider("Object", 0, 0, len(rows) - 1, 1),
+            listed=choice("List", LISTS),
+        )
+        formulas = Formulas(self.controls).add(self._plot, "range", at="velocity_range")
+        formulas.add(self._plot, "limit", at="limit").add(self._plot, "chosen", x="speeds[row]", y="lights[row]")
+        formulas.add(self._plot, "candidates", y="speeds[i] > velocity_range && limits[i] < limit ? lights[i] : NaN")
+        formulas.give(speeds=rows["velocity_range"], lights=self._light, limits=self._limits)
+        self._view.links = formulas.links
+        self.result: Result | None = None
+        self.table, self._heading = ipywidgets.Select(rows=6, layout={"width": "auto"}), ipywidgets.Label()
+        self.table.observe(self._picked, "value")
+        self._box = JudgementBox(lambda *cells: self._refresh(lambda: self._record(*cells)))
+        self._whole = WholeResult(self._redraw)
+        controls, *rest = self._panel.children
+        self._panel.children = (controls, self._heading, self.table, self._box.widget, *rest)
+        self.widget.children = (*self.widget.children, self._whole.widget)
+        with self._quiet():
+            self._put(row=int(next(iter(self.candidates.index), 0)))
+            self._put(listed="all" if self.candidates.empty else "candidates")
+        self._open(self._steps())
+
+    def _chart(self, top: float, no_limit: float) -> Chart:
+        """The objects that have a velocity. Those with neither a light ratio nor a limit stand in a row above."""
+        plot = Chart(
             "Range of A's velocity (km/s)",
             "α, or its upper limit",
-            height=270,
+            height=250,
             title=" ",
             y_axis_type="log",
             x_range=fixed(),
             y_range=fixed(),
         )
-        self._plot.points("candidates", ACCENT, "candidate", size=16, alpha=0.6).points("SB2", STAR_B, "SB2").points(
-            "SB1", STAR_A, "SB1, at its limit", marker="inverted_triangle", size=9
-        )
-        self._plot.points("other", DATA, "constant or undetermined", marker="x").points(
-            "chosen", TRUTH, size=20, fill_alpha=0
-        )
+        plot.layer("apart", "hspan", {"y": "at"}, line_color=DATA, line_alpha=0.15, line_width=22)
+        plot.points("candidates", ACCENT, "candidate", size=16, alpha=0.6).points("SB2", STAR_B, "SB2")
+        plot.points("limited", STAR_A, "SB1, at its limit", marker="inverted_triangle", size=9)
+        plot.points("unlimited", STAR_A, "SB1, no limit", marker="square", size=7)
+        plot.points("other", DATA, "other", marker="x").points("chosen", TRUTH, size=20, fill_alpha=0)
         for name, glyph, axis in (("range", "vspan", "x"), ("limit", "hspan", "y")):
-            self._plot.layer(name, glyph, {axis: "at"}, line_color=TRUTH, line_dash="dotted", line_width=1.5)
-        self._plot.name_ticks("y", {tick: f"{tick:g}" for tick in (0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 3)})
-        groups = self._rows["verdict"].where(self._rows["verdict"].isin(["SB1", "SB2"]), "other")
-        self._plot.show(**{name: self._points(self._rows[groups == name]) for name in ("SB1", "SB2", "other")})
-        self._plot.on_tap(self._tapped)
-        self._spectra = ResultSpectra(80)
-        for chart in self._spectra.charts:
-            chart.hold([0.45, 1.2])
-        top = int(self._rows["velocity_range"].max()) + 10
-        light = self._rows["light"]
-        self._plot.frame(x=(-0.02 * top, 1.02 * top), y=(min(light.min(), 0.1) / 1.5, max(light.max(), 0.2) * 1.5))
-        super().__init__(
-            stack(self._plot, *self._spectra.charts),
-            velocity_range=slider("Least range of velocity (km/s)", min(150, top // 2), 0, top, 1),
-            limit=log_slider("Greatest limit on α", 0.2, 0.005, 1),
-            row=slider("Object", 0, 0, max(len(self._rows) - 1, 0), 1),
-        )
-        formulas = Formulas(self.controls).add(self._plot, "range", at="velocity_range")
-        formulas.add(self._plot, "limit", at="limit").add(self._plot, "chosen", x="speeds[row]", y="lights[row]")
-        formulas.add(self._plot, "candidates", y="speeds[i] > velocity_range && limits[i] < limit ? lights[i] : NaN")
-        limits = self._rows["light_ratio_limit"].where(self._rows["verdict"] == "SB1")
-        formulas.give(speeds=self._rows["velocity_range"], lights=light, limits=limits)
-        self._view.links = formulas.links
-        self.table = ipywidgets.Select(rows=6, layout={"width": "auto", "flex": "none"})
-        self.table.observe(self._picked, "value")
-        self._panel.children = (
-            *self._panel.children,
-            ipywidgets.Label("The candidates: name, range and limit"),
-            self.table,
-        )
-        with self._quiet():
-            self._put(row=int(next(iter(self.candidates.index), 0)))
-        self._open(self._steps())
+            plot.layer(name, glyph, {axis: "at"}, line_color=TRUTH, line_dash="dotted", line_width=1.5)
+        ticks = {tick: f"{tick:g}" for tick in (0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 3) if tick < no_limit / 2}
+        plot.name_ticks("y", ticks | {no_limit: "no limit"})
+        single, pair = self._rows["verdict"] == "SB1", self._rows["verdict"] == "SB2"
+        groups = {"limited": self._limits.notna(), "unlimited": single & self._limits.isna()}
+        groups |= {"SB2": pair, "other": ~(single | pair)}
+        plot.show(apart=([no_limit],), **{name: self._points(among) for name, among in groups.items()})
+        plot.frame(x=(-0.02 * top, 1.02 * top), y=(min(self._light.min(), 0.1) / 1.5, 1.5 * no_limit))
+        plot.on_tap(self._tapped)
+        return plot
 
     def _steps(self) -> list[Step]:
-        """A guide for a simulated survey that has both candidates and pairs to show."""
-        candidates, pairs = self.candidates, self._rows[self._rows["verdict"] == "SB2"]
-        if len(candidates) < 2 or pairs.empty or not (file := pairs["result_file"].iloc[0]):
+        """A guide for a survey to practise on, if it has both candidates and pairs to show."""
+        candidates, pairs = self.candidates, self._light[self._rows["verdict"] == "SB2"]
+        if len(candidates) < 2 or pairs.empty:
             return []
-        if not self._load(self._folder / "results" / Path(file).name).prepared.simulated:
+        result, _ = self._result_of(self._rows.loc[pairs.idxmax()])
+        if result is None or not result.prepared.simulated:
             return []
         middle = max(candidates["light_ratio_limit"].median(), 0.005)
-        speed = int(candidates["velocity_range"].median())
-        return steps(int(pairs.index[int(pairs["light"].argmax())]), speed, middle)
+        return steps(int(pairs.idxmax()), int(candidates["velocity_range"].median()), middle)
+
+    def _offer(self, step: Step | None) -> None:
+        super()._offer(step)
+        self._box.widget.layout.display = "none" if step else None
 
     @property
     def candidates(self) -> pd.DataFrame:
         """The SB1s that move far and whose companions must be faint, fastest first."""
-        rows, (least, limit, _) = self._rows, self.state.values()
-        chosen = (rows["verdict"] == "SB1") & (rows["velocity_range"] > least) & (rows["light_ratio_limit"] < limit)
-        return rows[chosen].drop(columns="light").sort_values("velocity_range", ascending=False)
+        least, limit = self._settings(["velocity_range", "limit"])
+        chosen = (self._rows["velocity_range"] > least) & (self._limits < limit)
+        return self._rows[chosen].sort_values("velocity_range", ascending=False)
 
-    def _points(self, rows: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
-        return rows["velocity_range"].to_numpy(), self._rows["light"][rows.index].to_numpy()
+    def judge(self, judgement: str, comment: str = "") -> None:
+        """Record what you make of the chosen object, as the boxes under the list do.
+
+        Parameters
+        ----------
+        judgement : {"follow up", "unsure", "reject", ""}
+        comment : str
+
+        Raises
+        ------
+        InputError
+            If there is no such judgement, or the file cannot be written.
+        """
+        if judgement not in (*CHOICES, ""):
+            raise InputError(f"There is no judgement {judgement!r}. Choose from {', '.join(CHOICES)}.")
+        self._record(judgement, comment)
+        self._redraw()
+
+    def _record(self, judgement: str, comment: str) -> None:
+        row = self._rows.loc[self.state["row"]]
+        cells = Judgement(judgement, comment, row["verdict"] or "failed")
+        self._judgements = record_judgement(self._folder, row["object"], cells)
+
+    def _points(self, among: Any) -> tuple[np.ndarray, np.ndarray]:
+        return self._rows["velocity_range"][among].to_numpy(), self._light[among].to_numpy()
 
     def _picked(self, change: Any) -> None:
         if not self._paused and change["new"] is not None:
             self._from_plot(row=change["new"])
 
     def _tapped(self, x: float, y: float) -> None:
-        across, up = self._rows["velocity_range"].to_numpy(), np.log(self._rows["light"].to_numpy())
-        distance = np.hypot(
-            3 * (across - x) / (np.ptp(across) or 1), (up - np.log(max(y, FLOOR / 10))) / (np.ptp(up) or 1)
-        )
-        self._from_plot(row=int(distance.argmin()))
+        across, up = self._rows["velocity_range"], np.log(self._light)
+        if across.notna().any():
+            sideways = (across - x) / (across.max() - across.min() or 1)
+            upward = (up - np.log(max(y, FLOOR / 10))) / (up.max() - up.min() or 1)
+            self._from_plot(row=int(np.hypot(3 * sideways, upward).idxmin()))
+
+    def _react(self, name: str) -> None:
+        if name == "listed" and len(listed := self._listed()[0]) and self.state["row"] not in listed.index:
+            self._put(row=int(listed.index[0]))
+
+    def _listed(self) -> tuple[pd.DataFrame, str]:
+        """The objects of the chosen list in their order, and what that order is."""
+        rows, listed = self._rows, self.state["listed"]
+        if listed == "candidates":
+            return self.candidates, "fastest first"
+        if listed in ("SB2", "undetermined"):
+            ranked = rows[rows["verdict"] == listed].sort_values("companion_significance", ascending=False)
+            return ranked, "surest second star first"
+        if listed == "all":
+            return rows.sort_values("motion_significance", ascending=False), "surest motion first"
+        among = rows["verdict"] == "" if listed == "failed" else rows["object"].isin(self._judgements)
+        return rows[among], "in the survey's order"
+
+    def _label(self, row: Any) -> str:
+        """An object's line in the list."""
+        words = [printable(row.object)[:18], row.verdict or "failed"]
+        if row.verdict == "SB1":
+            words[1:] = [f"{row.velocity_range:.0f} km/s"]
+            words.append(f"α < {row.light_ratio_limit:.2g}" if np.isfinite(row.light_ratio_limit) else "no limit")
+        if judged := self._judgements.get(row.object):
+            words.append(f"({printable(judged.judgement) or 'comment'})")
+        return " · ".join(words)
+
+    def _result_of(self, row: pd.Series) -> tuple[Result | None, str]:
+        """An object's saved result, or why there is none."""
+        if row["error"]:
+            return None, f"It failed: {row['error']}"
+        if not row["result_file"]:
+            return None, NOT_SAVED
+        try:
+            return self._load(self._folder / "results" / Path(row["result_file"]).name), ""
+        except InputError as error:
+            return None, str(error)
 
     def _draw(self) -> str:
-        (least, limit, index), candidates = self.state.values(), self.candidates
-        row = self._rows.loc[index]
-        speeds, lights = self._points(self._rows)
+        least, limit, index = self._settings(["velocity_range", "limit", "row"])
+        candidates, row = self.candidates, self._rows.loc[index]
+        speeds, lights = self._points(slice(None))
         self._plot.show(candidates=(speeds, np.where(self._rows.index.isin(candidates.index), lights, np.nan)))
         self._plot.show(chosen=(speeds[[index]], lights[[index]]), range=([least],), limit=([limit],))
-        shown = candidates.head(LISTED)
-        labels = (
-            f"{printable(name)[:18]}   {speed:.0f} km/s   α < {light:.2g}"
-            for name, speed, light in shown[["object", "velocity_range", "light_ratio_limit"]].to_numpy()
+        listed, order = self._listed()
+        shown = listed.head(LISTED)
+        part = f"{LISTED} of " if len(listed) > LISTED else ""
+        self._heading.value = (
+            f"{self.state['listed'][0].upper()}{self.state['listed'][1:]}: {part}{len(listed):,}, {order}"
         )
-        self.table.options = list(zip(labels, shown.index.tolist(), strict=True))
+        self.table.options = [(self._label(each), int(each.Index)) for each in shown.itertuples()]
         self.table.value = index if index in shown.index else None
-        simulated, hint = False, " Run the survey with save_results=True to see its spectra."
-        if row["result_file"]:
-            result = self._load(self._folder / "results" / Path(row["result_file"]).name)
-            self._spectra.show_result(result, printable(row["object"]))
-            simulated, hint = result.prepared.simulated, ""
-        self._plot.retitle(f"{'A simulated survey' if simulated else 'The survey'}. Tap an object.")
-        warning = row["warnings"].split(". ")[0]
-        count = f"{len(candidates)} candidates among {len(self._rows)} objects."
-        flags = row["flags"].split() if isinstance(row.get("flags"), str) else []
-        self.readings = {"candidates": len(candidates), "verdict": row["verdict"]}
-        return f"{count} {row['object']} is {flagged(row['verdict'], flags)}.{hint}\n{warning}"
+        self.result, why_none = self._result_of(row)
+        self._show_spectra(printable(row["object"]))
+        judged = self._judgements.get(row["object"], Judgement())
+        self._box.show(judged)
+        self._whole.show(self.result, f"{why_none} {row['warnings']}")
+        failures = int((self._rows["verdict"] == "").sum())
+        self.readings = {"candidates": len(candidates), "failed": failures, "verdict": row["verdict"]}
+        counts = f"Objects: {len(self._rows):,}. Candidates: {len(candidates):,}. Failed: {failures:,}."
+        return f"{counts}\n{self._account(row, judged)} {why_none}".strip()
+
+    def _show_spectra(self, name: str) -> None:
+        if self.result is None:
+            for chart in self._spectra.charts:
+                chart.show(flux=([], []), band=([], [], []))
+            self._spectra.top.retitle(f"{name}: no spectra to show")
+            self._plot.retitle("The survey. Tap an object.")
+        else:
+            self._spectra.show_result(self.result, name)
+            kind = "A survey with simulated spectra" if self.result.prepared.simulated else "The survey"
+            self._plot.retitle(f"{kind}. Tap an object.")
+
+    def _account(self, row: pd.Series, judged: Judgement) -> str:
+        """The verdict and its reason, and what else the reader should know of an object."""
+        name = printable(row["object"])
+        words = [f"{name} is {flagged(row['verdict'], row['flags'].split())}." if row["verdict"] else f"{name}."]
+        words.append(row["reason"])
+        if row["warnings"]:
+            words.append(f"Warnings: {row['warnings'].count(' | ') + 1}, in the whole result below.")
+        if judged.judged_verdict not in ("", row["verdict"] or "failed"):
+            words.append(f"You judged it in an earlier run, when its verdict was {judged.judged_verdict}.")
+        return " ".join(filter(None, words))
 
     def _program(self) -> str:
-        least, limit, _ = self.state.values()
+        least, limit = self._settings(["velocity_range", "limit"])
+        row = self._rows.loc[self.state["row"]]
+        opening = f"result = dn.load({str(self._folder / row['result_file'])!r})" if self.result is not None else ""
         return f"""
 catalogue = dn.load_catalogue({str(self._folder)!r})
 candidates = catalogue.query("verdict == 'SB1' and velocity_range > {least} and light_ratio_limit < {limit:.4g}")
+{opening}
 """

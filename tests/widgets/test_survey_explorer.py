@@ -1,0 +1,104 @@
+"""The survey explorer's failures, whole results and judgements."""
+
+import shutil
+from html import escape
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from bokeh.models import ColumnDataSource
+
+import disentangle_nb as dn
+from disentangle_nb import widgets
+from disentangle_nb.surveys.catalogue import write_catalogue
+
+RELEASED = Path(__file__).parents[1] / "released"
+AWKWARD = '<b>#1</b> "Zoé"\n'
+
+
+@pytest.fixture
+def folder(surveyed, tmp_path):
+    """A finished survey, with a failure and an SB1 that has no limit added to it."""
+    shutil.copytree(surveyed, tmp_path, dirs_exist_ok=True)
+    rows = dn.load_catalogue(tmp_path).astype({"epochs": int}).to_dict("records")
+    unlimited = {"object": "open", "verdict": "SB1", "velocity_range": 400.0, "flags": "no_limit"}
+    write_catalogue(tmp_path, [*rows, unlimited, {"object": AWKWARD, "error": "lost.txt does not exist."}], {}, False)
+    return tmp_path
+
+
+def test_the_significances_rank_what_the_verdicts_claim(surveyed):
+    catalogue = dn.load_catalogue(surveyed).query("verdict != 'undetermined'")
+    assert set(catalogue["verdict"]) == {"SB2", "SB1", "constant"}
+    assert (catalogue["motion_significance"] > 0).equals(catalogue["verdict"] != "constant")
+    assert (catalogue["companion_significance"] > 0).equals(catalogue["verdict"] == "SB2")
+    row = catalogue.iloc[0]
+    assert row["reason"] == dn.load(surveyed / row["result_file"]).reason != ""
+
+
+def test_failures_are_counted_listed_and_explained(folder):
+    explorer = widgets.SurveyExplorer(folder)
+    assert "Objects: 11." in explorer.status and "Failed: 1." in explorer.status
+    explorer.controls["listed"].value = "failed"
+    assert len(explorer.table.options) == 1 and explorer.result is None
+    assert "It failed: lost.txt does not exist." in explorer.status and "<b>" not in explorer._status.value
+
+
+def test_an_object_with_no_limit_is_no_candidate_and_is_drawn_apart(folder):
+    explorer = widgets.SurveyExplorer(folder)
+    explorer.set(limit=1, velocity_range=0)
+    assert "open" not in set(explorer.candidates["object"])
+    (source,) = explorer.figure.select({"name": "unlimited", "type": ColumnDataSource})
+    height = source.data["y"][list(source.data["x"]).index(400)]
+    assert height > 1 and explorer._plot.figure.yaxis[0].major_label_overrides[height] == "no limit"
+
+
+def test_the_whole_result_follows_the_chosen_object_and_a_lost_one_is_named(folder):
+    explorer = widgets.SurveyExplorer(folder)
+    whole = explorer._whole
+    assert whole._page.value == ""
+    whole.widget.selected_index = 0
+    assert escape(explorer.result.reason) in whole._report.decode() and "<iframe" in whole._page.value
+    shutil.rmtree(folder / "results")
+    explorer._load.cache_clear()
+    explorer.set(listed="SB2")
+    assert explorer.result is None and ".fits" in whole._page.value and "<iframe" not in whole._page.value
+
+
+def test_judgements_are_saved_at_once_and_outlive_a_new_run(folder):
+    one, other = widgets.SurveyExplorer(folder), widgets.SurveyExplorer(folder)
+    name = one.candidates["object"].iloc[0]
+    one._box.widget.children[0].value = "follow up"  # as the browser does
+    other.controls["listed"].value = "failed"
+    other.judge("reject", "=no\tfile")
+    one.reset()
+    table = pd.DataFrame({"object": [name, AWKWARD, "new"], "file": "lost.txt"})
+    catalogue = dn.survey(table, folder, overwrite=True, workers=1, progress=False)
+    assert catalogue[["judgement", "comment", "judged_verdict"]].to_numpy().tolist() == [
+        ["follow up", "", "SB1"],
+        ["reject", "=no\tfile", "failed"],
+        ["", "", ""],
+    ]
+    again = widgets.SurveyExplorer(folder)
+    assert "when its verdict was SB1" in again.status and again._box.widget.children[0].value == "follow up"
+    with pytest.raises(dn.InputError, match="no judgement"):
+        again.judge("maybe")
+
+
+@pytest.mark.parametrize(("text", "cause"), [("{", "cannot be read"), ('{"format": 2}', "Upgrade")])
+def test_judgements_that_cannot_be_read_are_never_written_over(folder, text, cause):
+    explorer = widgets.SurveyExplorer(folder)
+    (folder / "judgements.json").write_text(text)
+    explorer._box.widget.children[0].value = "reject"
+    assert cause in explorer.status and (folder / "judgements.json").read_text() == text
+    with pytest.warns(UserWarning, match=cause):
+        assert len(dn.load_catalogue(folder)) == 11
+
+
+@pytest.mark.parametrize("version", [1, 2, 3])
+def test_a_catalogue_of_each_format_opens(tmp_path, version):
+    shutil.copy(RELEASED / f"catalogue_{version}.ecsv", tmp_path / "catalogue.ecsv")
+    shutil.copy(RELEASED / "judgements_1.json", tmp_path / "judgements.json")
+    catalogue, explorer = dn.load_catalogue(tmp_path), widgets.SurveyExplorer(tmp_path)
+    explorer.set(listed="SB2")
+    assert explorer.readings["verdict"] == "SB2" and ("reason" in catalogue) == (version == 3)
+    assert ("follow up" in set(catalogue["judgement"])) == (version > 1)
