@@ -7,7 +7,16 @@ from jupyter_browser import IDLE, LAPTOP, settle, wait_for_explorers
 from notebook_page import HANDLE
 
 NUMBERS = {path.name[:2] for path in (Path(__file__).parents[2] / "notebooks").glob("*.ipynb")}
-TRIED_ELSEWHERE = {"00", "01", "02", "03", "06", "10", "11"}  # each by a test of its own, so that none is run twice
+TRIED_ELSEWHERE = {
+    "00",
+    "01",
+    "02",
+    "03",
+    "06",
+    "10",
+    "11",
+    "12",
+}  # each by a test of its own, so that none is run twice
 KERNEL = "jupyterapp.shell.currentWidget.sessionContext.session.kernel"
 BUSY = "import contextlib, time\nwith contextlib.suppress(KeyboardInterrupt): print(flush=True); time.sleep(900)"
 OCCUPY = f"""(code) => new Promise((begun) => {{
@@ -103,6 +112,18 @@ def test_each_of_the_papers_figures_can_be_downloaded_whole(run_notebook, page):
     image = Path(download.value.path()).read_text(encoding="utf-8")
     assert download.value.suggested_filename == "figure_03.svg"
     assert all(words in image for words in ("Flux (norm.)", "Star B", "Residual", "Wavelength", "Simulated"))
+
+
+def test_a_surveys_object_is_judged_and_its_whole_result_opens(run_notebook, page):
+    (explorer,) = run_notebook("12").try_every_explorer()
+    explorer.element.get_by_label("List").select_option(label="SB2")
+    settle(page)
+    explorer.element.get_by_label("Your judgement").select_option(label="follow up")
+    explorer.element.get_by_role("option", name="SB2 · (follow up)").wait_for(state="attached")
+    explorer.element.get_by_text("The whole result of this object").click()
+    report = explorer.element.frame_locator("iframe")
+    report.locator(".bk-Figure").first.wait_for(state="attached")
+    assert report.locator("h1").text_content() in explorer.status
 
 
 def test_a_slider_solves_while_it_is_held_and_an_answer_stays_put(run_notebook, page):

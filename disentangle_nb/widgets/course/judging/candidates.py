@@ -21,7 +21,7 @@ from ...base.direct import Formulas
 from ...base.explorer import Explorer
 from ...base.guide import Step
 from ...base.verdicts import flagged
-from .follow_up import JudgementBox, WholeResult
+from .one_object import JudgementBox, WholeResult
 
 FLOOR = 1e-3  # light ratios below this are drawn at it
 FAINT = 0.2  # the limit on α that a candidate must pass at first
@@ -284,7 +284,7 @@ class SurveyExplorer(Explorer):
         self._show_spectra(printable(row["object"]))
         judged = self._judgements.get(row["object"], Judgement())
         self._box.show(judged)
-        self._whole.show(self.result, f"{why_none} {row['warnings']}")
+        self._whole.show(row["object"], self.result, f"{why_none} {row['warnings']}")
         failures = int((self._rows["verdict"] == "").sum())
         self.readings = {"candidates": len(candidates), "failed": failures, "verdict": row["verdict"]}
         counts = f"Objects: {len(self._rows):,}. Candidates: {len(candidates):,}. Failed: {failures:,}."

@@ -56,7 +56,7 @@ class WholeResult:
         self.widget = fold("The whole result of this object", ipywidgets.VBox([self._download, self._page]))
         self.widget.observe(lambda _: opened(), "selected_index")
 
-    def show(self, result: Result | None, why_none: str) -> None:
+    def show(self, name: str, result: Result | None, why_none: str) -> None:
         """Follow the chosen object."""
         if self.widget.selected_index is None or (result is not None and result is self._shown):
             return
@@ -65,7 +65,7 @@ class WholeResult:
             self._page.value = f'<span class="tex2jax_ignore mathjax_ignore">{escape(why_none)}</span>'
         else:
             with tempfile.TemporaryDirectory() as folder:
-                result.save_report(path := Path(folder, "report.html"))
+                result.save_report(path := Path(folder, "report.html"), name=name)
                 self._report = path.read_bytes()
             self._page.value = FRAME.format(escape(self._report.decode()))
         self._shown = result
