@@ -47,6 +47,8 @@ def test_an_object_with_no_limit_is_no_candidate_and_is_drawn_apart(folder):
     explorer = widgets.SurveyExplorer(folder)
     explorer.set(limit=1, velocity_range=0)
     assert "open" not in set(explorer.candidates["object"])
+    explorer.set(listed="SB1")
+    assert "open · 400 km/s · no limit" in dict(explorer.table.options)
     (source,) = explorer.figure.select({"name": "unlimited", "type": ColumnDataSource})
     height = source.data["y"][list(source.data["x"]).index(400)]
     assert height > 1 and explorer._plot.figure.yaxis[0].major_label_overrides[height] == "no limit"

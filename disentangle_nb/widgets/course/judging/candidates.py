@@ -24,10 +24,9 @@ from ...base.verdicts import flagged
 from .one_object import JudgementBox, WholeResult
 
 FLOOR = 1e-3  # light ratios below this are drawn at it
-FAINT = 0.2  # the limit on α that a candidate must pass at first
 LISTED = 300  # objects in the table
 ABOVE = 3.0  # factor between the highest light ratio and the row of objects that have no limit
-LISTS = ("candidates", "SB2", "undetermined", "failed", "judged", "all")
+LISTS = ("candidates", "SB1", "SB2", "undetermined", "failed", "judged", "all")
 ADDED = {"flags": "", "reason": "", "motion_significance": np.nan, "companion_significance": np.nan}  # since format 1
 NOT_SAVED = "Run the survey with save_results=True to see its spectra."
 
@@ -115,11 +114,10 @@ class SurveyExplorer(Explorer):
         self._spectra = ResultSpectra(80)
         for chart in self._spectra.charts:
             chart.hold([0.45, 1.2])
-        limit = FAINT if (self._limits < FAINT).sum() > 1 else 1.0  # poor spectra have no limits that tight
         super().__init__(
             stack(self._plot, *self._spectra.charts),
             velocity_range=slider("Least range of velocity (km/s)", min(150, top // 2), 0, top, 1),
-            limit=log_slider("Greatest limit on α", limit, 0.005, 1),
+            limit=log_slider("Greatest limit on α", 1.0, 0.005, 1),
             row=slider("Object", 0, 0, len(rows) - 1, 1),
             listed=choice("List", LISTS),
         )
@@ -237,6 +235,8 @@ class SurveyExplorer(Explorer):
         rows, listed = self._rows, self.state["listed"]
         if listed == "candidates":
             return self.candidates, "fastest first"
+        if listed == "SB1":
+            return rows[rows["verdict"] == listed].sort_values("velocity_range", ascending=False), "fastest first"
         if listed in ("SB2", "undetermined"):
             ranked = rows[rows["verdict"] == listed].sort_values("companion_significance", ascending=False)
             return ranked, "surest second star first"
