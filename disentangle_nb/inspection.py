@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .core.types import InputError
+from .core.types import Array, InputError
 from .looking import pages
 from .looking.account import range_of
 from .looking.rows import runs
@@ -189,10 +189,18 @@ class Look:
         table.attrs["star"] = found.star
         return table
 
-    @cached_property
-    def _pages(self) -> pages.Pages:
+    def _pages_of(self, points: int | None) -> pages.Pages:
         selection, simulated = self._selection, self._observations.simulated
-        return pages.pages_of(selection.sight, selection.marks, selection.looked_at, self._seen, simulated)
+        return pages.pages_of(selection.sight, selection.marks, selection.looked_at, self._seen, simulated, points)
+
+    def _weightless(self, epochs: Sequence[int], wavelength: Array) -> Array:
+        """For some epochs, true at those wavelengths within the windows to which a fit would give no weight."""
+        lost = np.zeros((len(epochs), wavelength.size), dtype=bool)
+        if prepared := self._prepared:
+            rows = dict(zip(prepared.used.tolist(), prepared.weights, strict=True))
+            for row, epoch in enumerate(epochs):
+                lost[row] = epoch in rows and np.interp(wavelength, prepared.wavelength, rows[epoch] == 0) > 0
+        return lost & inside(wavelength, self.window)
 
     def explore(self) -> Any:
         """In a notebook, page through the epochs beside each stretch's kind, its shifts and the correlation.

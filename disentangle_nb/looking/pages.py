@@ -1,5 +1,6 @@
 """What the look's pictures show, in Å and km/s."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,12 +9,12 @@ from ..core.types import Array
 from ..records.seen import Range, Seen, Stretch
 from .following import follow, lines_of
 from .places import between
-from .rows import per_pixel, quantile, smooth, widened
+from .rows import filled, per_pixel, quantile, smooth, widened
 from .sheet import Mark
 from .steps import Ranges, Sight
 from .stretches import STAR, local_shifts
 
-MOST_POINTS = 15_000  # in a curve that is sent to the browser
+SCREEN = 1400  # points across a plot, beyond which more do not show
 LEAST_REACH = 150.0  # km/s within which a stretch's own shift is sought, beyond the range of the star's
 
 
@@ -40,18 +41,36 @@ class Pages:
     line_width: float | None
     simulated: bool
 
-    def flux_range(self, view: Range) -> Range:
+    def thinned(self, rows: Sequence[int], view: Range, least: int) -> tuple[Array, Array]:
+        """Wavelengths and some rows of flux in bins of ``least`` pixels or more, which are finest about the ``view``."""
+        size, shown = self.wavelength.size, between(self.wavelength, *view)
+        width = max(shown.stop - shown.start, 1)
+        fine, coarse = (max(-(-pixels // SCREEN), least) for pixels in (width, size))
+        first, last = max(shown.start - width, 0) // fine * fine, min(shown.stop + width, size)
+        starts = np.concatenate(
+            [np.arange(0, first, coarse), np.arange(first, last, fine), np.arange(last, size, coarse)]
+        )
+        flux = self.flux[list(rows)]
+        counts = np.add.reduceat(np.isfinite(flux), starts, axis=1, dtype=float)
+        wavelength = np.add.reduceat(self.wavelength, starts) / np.diff(starts, append=size)
+        return wavelength, np.add.reduceat(filled(flux), starts, axis=1) / np.where(counts, counts, np.nan)
+
+    def flux_range(self, view: Range, rows: Sequence[int] | slice = slice(None)) -> Range:
         """What an axis should span between two wavelengths: a typical epoch's lines, but not every spike."""
-        kept = np.where(self.lost, np.nan, self.flux)[:, between(self.wavelength, *view)]
+        shown = between(self.wavelength, *view)
+        kept = np.where(self.lost[rows, shown], np.nan, self.flux[rows, shown])
         low, high = (np.nan_to_num(quantile(quantile(kept, share), 0.5), nan=1.0) for share in (0.001, 0.999))
         room = max(float(high - low), 0.02) / 4
         return float(low) - room, float(high) + room / 2
 
 
-def pages_of(sight: Sight, marks: list[Mark], indices: Array, seen: Seen, simulated: bool) -> Pages:
-    """``indices`` are those of the look's rows among the epochs given, and the ``marks`` are those that a fit obeys."""
+def pages_of(sight: Sight, marks: list[Mark], indices: Array, seen: Seen, simulated: bool, points: int | None) -> Pages:
+    """``indices`` are those of the look's rows among the epochs given, and the ``marks`` are those that a fit obeys.
+
+    The rows are binned to at most so many ``points``.
+    """
     sheet, count = sight.sheet, len(seen.velocities)
-    group = -(-sheet.grid.size // MOST_POINTS)
+    group = -(-sheet.grid.size // points) if points else 1
     flux = np.full((count, -(-sheet.grid.size // group)), np.nan, dtype=np.float32)
     lost = np.zeros(flux.shape, dtype=bool)
     flux[indices] = 1 + smooth(sight.all_flux, group)[:, ::group]

@@ -21,7 +21,6 @@ from .course.judging.remaining import RemainingExplorer
 from .course.judging.scatter import ScatterExplorer
 from .course.judging.unicorn import UnicornExplorer
 from .course.judging.unknowns import UnknownsExplorer
-from .course.own.workbench import Workbench
 from .course.papers import GridExplorer, show
 from .course.seeing.binary import BinaryExplorer
 from .course.seeing.guesses import GuessExplorer
@@ -37,6 +36,7 @@ from .course.solving.search import SearchExplorer
 from .course.solving.smoothing import SmoothingExplorer
 from .course.solving.solve import SolveExplorer
 from .course.solving.velocities import VelocityExplorer
+from .workbench.bench import Workbench
 
 __all__ = [
     "AmplitudeExplorer",

@@ -54,14 +54,19 @@ def shows_b(result: Record) -> bool:
     return result.verdict == "SB2" or (result.verdict == "undetermined" and bool(result.epochs["v_b"].notna().any()))
 
 
+def flux_limits(result: Record, star: str) -> Any:
+    """The lowest and highest flux that an axis should show of one spectrum."""
+    flux, error = result.spectra[star], result.spectra[f"{star}_err"]
+    return flux[error <= WELL_MEASURED * error.median()].quantile([0.0005, 0.9995])
+
+
 def spectra_panels(result: Record) -> ResultSpectra:
     """The disentangled spectra, of those stars that are seen."""
     has_third = "c" in result.spectra
     spectra = ResultSpectra(150, 3 if has_third else 2 if shows_b(result) else 1)
     spectra.show_result(result)
     for chart, star in zip(spectra.charts, "abc", strict=False):
-        flux, error = result.spectra[star], result.spectra[f"{star}_err"]
-        chart.hold(flux[error <= WELL_MEASURED * error.median()].quantile([0.0005, 0.9995]), margin=0.1)
+        chart.hold(flux_limits(result, star), margin=0.1)
     if shows_b(result) and result.verdict != "SB2":
         spectra.charts[1].figure.yaxis.axis_label = "Second spectrum"
     if has_third and not shows_b(result):

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ...core.types import InputError
 from ...plots.chart import ACCENT, DATA, STAR_A, STAR_B, VELOCITY, WAVELENGTH, Chart, fixed, stack
@@ -15,6 +16,19 @@ from .guide import Step
 
 CURVES = {"correlation": "Cross-correlation", "broadening": "Broadening function"}
 PEAK_WIDTHS = 3.0  # of the lines, shown on each side of the star's velocities
+MOST_POINTS = 15_000  # in a curve that is sent to the browser
+
+
+def peak_view(curves: pd.DataFrame, line_width: float | None) -> tuple[float, float]:
+    """The velocities that a plot of the look's correlations or broadening functions should span."""
+    velocity, filled = curves.index.to_numpy(), curves.dropna(axis=1, how="all")
+    if not line_width or filled.empty:
+        return velocity[0], velocity[-1]
+    heights = filled.max()
+    peaks = filled.idxmax()[heights >= heights.max() / 2]  # that of an epoch of noise may lie anywhere
+    return max(peaks.min() - PEAK_WIDTHS * line_width, velocity[0]), min(
+        peaks.max() + PEAK_WIDTHS * line_width, velocity[-1]
+    )
 
 
 class LookExplorer(Explorer):
@@ -29,7 +43,7 @@ class LookExplorer(Explorer):
     """
 
     def __init__(self, look: Any, *, steps: Sequence[Step] = ()) -> None:
-        self.look, self._pages = look, look._pages
+        self.look, self._pages = look, look._pages_of(MOST_POINTS)
         pages, count = self._pages, len(look.epochs)
         self._label = " (simulated)" if pages.simulated else ""
         self._spectrum = StretchChart(WAVELENGTH, height=200, title=" ")
@@ -99,9 +113,7 @@ class LookExplorer(Explorer):
         if curve != self._curves_shown:
             self._curves_shown, filled = curve, table.dropna(axis=1, how="all")
             self._peak.sources["others"].data = {"xs": [velocity] * filled.shape[1], "ys": list(filled.to_numpy().T)}
-            peaks = filled.idxmax().to_numpy() if self._pages.line_width else velocity
-            margin = PEAK_WIDTHS * (self._pages.line_width or 0.0)
-            self._peak.frame(x=(max(peaks.min() - margin, velocity[0]), min(peaks.max() + margin, velocity[-1])))
+            self._peak.frame(x=peak_view(table, self._pages.line_width))
             self._peak.hold(filled.to_numpy(), margin=0.05)
             against = f"a sharp model star of {table.attrs['star'].teff:,.0f} K" if table.attrs else "the other epochs"
             self._peak.retitle(f"{CURVES[curve]}, against {against}. The other epochs' are grey.")

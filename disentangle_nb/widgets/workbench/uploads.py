@@ -1,5 +1,6 @@
 """Uploads of any size, which arrive in pieces and are never taken as whole until they are."""
 
+import shutil
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
@@ -7,32 +8,19 @@ from typing import Any
 
 import anywidget
 
-UNFINISHED = "The upload has not finished. Wait for it, or upload the files again."
-
 
 class Uploads(anywidget.AnyWidget):
-    """A button and a progress bar.
+    """A button and a progress bar. Files can also be dropped on the explorer that it is in.
 
-    Parameters
-    ----------
-    changed : callable
-        Called with no arguments when an upload begins, arrives or fails.
-
-    Attributes
-    ----------
-    folder : Path or None
-        It holds the files of the last upload, once all have arrived.
-    problem : str
-        Why there is no folder yet.
+    ``arrived`` is called with the files of each whole upload, which are deleted once it returns, and ``failed`` with
+    the reason for any other.
     """
 
     _esm = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
 
-    def __init__(self, changed: Callable[[], object]) -> None:
+    def __init__(self, arrived: Callable[[list[Path]], object], failed: Callable[[str], object]) -> None:
         super().__init__()
-        self.folder: Path | None = None
-        self.problem = ""
-        self._changed, self._root = changed, tempfile.TemporaryDirectory()
+        self._arrived, self._failed, self._root = arrived, failed, tempfile.TemporaryDirectory()
         self._expected: list[tuple[Path, int]] = []
         self.on_msg(lambda _, message, buffers: self.receive(message, buffers))
 
@@ -48,7 +36,7 @@ class Uploads(anywidget.AnyWidget):
         """
         if message["kind"] == "failed":
             cure = "Try again, or drag the files into the file browser and type their folder."
-            self._report(None, f"The upload failed: {message['reason'].rstrip('.')}. {cure}")
+            self._failed(f"The upload failed: {message['reason'].rstrip('.')}. {cure}")
             return
         try:
             if message["kind"] == "begin":
@@ -70,7 +58,6 @@ class Uploads(anywidget.AnyWidget):
         super().close()
 
     def _begin(self, names: list[str], sizes: list[int]) -> None:
-        self._report(None, UNFINISHED)
         folder = Path(tempfile.mkdtemp(dir=self._root.name))
         paths = [folder / (Path(name.replace("\\", "/")).name.lstrip(".") or "unnamed") for name in names]
         for path in paths:
@@ -83,8 +70,5 @@ class Uploads(anywidget.AnyWidget):
         for path, size in self._expected:
             if (arrived := path.stat().st_size) != size:
                 raise OSError(f"{arrived:,} of the {size:,} bytes of {path.name} arrived")
-        self._report(self._expected[0][0].parent, "")
-
-    def _report(self, folder: Path | None, problem: str) -> None:
-        self.folder, self.problem = folder, problem
-        self._changed()
+        self._arrived([path for path, _ in self._expected])
+        shutil.rmtree(self._expected[0][0].parent)

@@ -6,9 +6,9 @@ function render({ model, el }) {
   const input = Object.assign(document.createElement("input"), { type: "file", multiple: true, hidden: true });
   const button = Object.assign(document.createElement("button"), { textContent: "Upload spectra…" });
   const bar = Object.assign(document.createElement("progress"), { hidden: true });
-  button.className = "jupyter-widgets jupyter-button widget-button";
+  const removed = new AbortController();
+  button.title = "Add files to those that are here. They can also be dropped on the workbench.";
   el.classList.add("dn-upload");
-  el.style.display = "flex";
   el.append(input, button, bar);
 
   let answer = () => {};
@@ -34,12 +34,11 @@ function render({ model, el }) {
     await ask({ kind: "end" });
   }
 
-  button.addEventListener("click", () => input.click());
-  input.addEventListener("change", async () => {
-    if (!input.files.length) return;
+  async function take(files) {
+    if (!files.length || button.disabled) return;
     button.disabled = true;
     try {
-      await upload([...input.files]);
+      await upload(files);
     } catch (error) {
       model.send({ kind: "failed", reason: error.message });
     } finally {
@@ -47,7 +46,25 @@ function render({ model, el }) {
       button.disabled = false;
       bar.hidden = true;
     }
-  });
+  }
+
+  // Ahead of JupyterLab, which would attach the files to the cell.
+  function drop(event) {
+    const explorer = el.closest(".dn-explorer");
+    const isOver = explorer?.contains(event.target) && event.dataTransfer?.types.includes("Files");
+    explorer?.classList.toggle("dn-dropping", Boolean(isOver) && event.type === "dragover");
+    if (!isOver) return;
+    event.preventDefault();
+    event.stopPropagation();
+    if (event.type === "drop") take([...event.dataTransfer.files]);
+  }
+
+  button.addEventListener("click", () => input.click());
+  input.addEventListener("change", () => take([...input.files]));
+  for (const type of ["dragover", "dragleave", "drop"]) {
+    window.addEventListener(type, drop, { signal: removed.signal, capture: true });
+  }
+  return () => removed.abort();
 }
 
 export default { render };

@@ -1,1 +1,0 @@
-"""From your own files to a result: notebook 11."""
