@@ -17,6 +17,7 @@ IDENTICAL = 0.01  # or over that structure itself, for pixels so finely resample
 ORDER = 16  # of the differences that measure the noise: so high that no resolved line passes
 QUARTILE_PER_SIGMA = 0.3186  # of the size of Gaussian noise
 UNLIKE = 0.4  # share of the usual likeness below which an epoch shows something else
+STANDS_OUT = 5.0  # times the scatter of the epochs' likeness, by which it must also fall short
 WOULD_SHOW = 15.0  # standard deviations by which the star's lines would have shown in it
 AGREE = 0.7  # the usual likeness, below which the epochs are too varied for one to stand out
 
@@ -81,7 +82,8 @@ def find_unlike(alike: Array, would_show: Array, star: Path) -> Array:
     plain = would_show > WOULD_SHOW
     if plain.sum() < 4 or star.found[plain].mean() < AGREE or (usual := np.median(alike[plain])) < AGREE:
         return np.zeros(alike.size, dtype=bool)
-    return plain & (alike < UNLIKE * usual)
+    # A pair's epochs differ among themselves, since no one path lines up both stars.
+    return plain & (alike < min(UNLIKE * usual, usual - STANDS_OUT * float(scatter(alike[plain] - usual))))
 
 
 def signal_to_noise(sheet: Sheet) -> Array:

@@ -42,7 +42,7 @@ class Pages:
     simulated: bool
 
     def thinned(self, rows: Sequence[int], view: Range, least: int) -> tuple[Array, Array]:
-        """Wavelengths and some rows of flux in bins of ``least`` pixels or more, which are finest about the ``view``."""
+        """Wavelengths and some rows of flux, in bins of ``least`` pixels or more that are finest in the ``view``."""
         size, shown = self.wavelength.size, between(self.wavelength, *view)
         width = max(shown.stop - shown.start, 1)
         fine, coarse = (max(-(-pixels // SCREEN), least) for pixels in (width, size))

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from ..companions import conclusion
 from ..core.types import InputError
 from ..io import listing
 from ..io.columns import UNITS
@@ -15,14 +16,10 @@ from ..orbits.elements import ELEMENTS
 from ..records.seen import Range
 
 NUMBER = re.compile(r"[-+]?([1-9]\d{0,2}([, ]\d{3})+|\d*)(\.\d*)?(e[-+]?\d+)?", re.I)  # with thousands marked, or not
-READING, ORBIT, KNOWN, BESIDES, LIMITS, METHOD = (
-    "How to read them",
-    "The orbit",
-    "Known values",
-    "What else is there",
-    "Limits and errors",
-    "The method",
-)
+READING, COMPANION = "How to read them", "What else is known"
+ORBIT, KNOWN, BESIDES, LIMITS = "The orbit", "Known values", "What else is there", "Limits and errors"
+METHOD = "The method"
+FITTING = (ORBIT, KNOWN, BESIDES, LIMITS, METHOD)
 
 
 def number(text: str) -> float:
@@ -90,6 +87,16 @@ def _columns(text: str) -> list[str]:
     return [word.strip() for word in text.split("," if "," in text else None)]
 
 
+def _known(name: str) -> Callable[[str], Any]:
+    """The reading of one of the arguments of `companions`."""
+
+    def parse(text: str) -> Any:
+        conclusion.checked(name, value := with_error(text))
+        return value
+
+    return parse
+
+
 def _count(text: str) -> int | float:
     return int(value) if (value := number(text)).is_integer() else value
 
@@ -116,7 +123,7 @@ def _switch(label: str, group: str, usual: bool = False) -> Box:
     return Box(label, group, parse=bool, usual=usual)
 
 
-def _element(label: str, hint: str = "value, or value ± error") -> Box:
+def _element(label: str, hint: str = "value ± error") -> Box:
     return Box(label, ORBIT, hint, with_error, help="A number is held, and one with ± an error is a Gaussian prior.")
 
 
@@ -130,7 +137,7 @@ BOXES = {
     "columns": Box(
         "Columns",
         READING,
-        "wavelength flux error",
+        "names or roles",
         _columns,
         help="The columns' names, or each one's role: wavelength, flux, error, ivar, variance, mask or skip.",
     ),
@@ -171,6 +178,10 @@ BOXES = {
     "gamma": Box("Smoothing γ", METHOD, "chosen"),
     "band_limited": _switch("Band-limited shifts", METHOD),
     "same_metallicity": _switch("One [Fe/H] for both stars", METHOD),
+    "mass_a": Box("A's mass (M☉)", COMPANION, "a normal star's", _known("mass_a")),
+    "tilt": Box("Inclination (°)", COMPANION, "any", _known("inclination")),
+    "radius_a": Box("A's radius (R☉)", COMPANION, "from its log g", _known("radius_a")),
+    "teff_a": Box("A's Teff (K)", COMPANION, "from its spectrum", _known("teff_a")),
 }
 
 
@@ -189,21 +200,26 @@ def checked(name: str, value: Any) -> str | bool:
     return text
 
 
-def _parsed(texts: Mapping[str, Any], groups: set[str]) -> dict[str, Any]:
+def _parsed(texts: Mapping[str, Any], *groups: str) -> dict[str, Any]:
     return {name: box.parse(texts[name]) for name, box in BOXES.items() if name in texts and box.group in groups}
 
 
 def reading_options(texts: Mapping[str, Any]) -> dict[str, Any]:
     """The keyword arguments of `read`, from the boxes that differ from the usual."""
-    return _parsed(texts, {READING})
+    return _parsed(texts, READING)
 
 
 def fitting_options(texts: Mapping[str, Any]) -> dict[str, Any]:
     """Likewise those of `disentangle`."""
-    options = _parsed(texts, {ORBIT, KNOWN, BESIDES, LIMITS, METHOD})
+    options = _parsed(texts, *FITTING)
     if "gamma" in options:
         options["smoothing"] = options.pop("gamma")
     exact = [name for name in ELEMENTS if name in options and (name != "period" or isinstance(options[name], tuple))]
     if exact:
         options["elements"] = {name: options.pop(name) for name in exact}
     return options
+
+
+def companion_options(texts: Mapping[str, Any]) -> dict[str, Any]:
+    """Likewise those of `companions`."""
+    return {"inclination" if name == "tilt" else name: value for name, value in _parsed(texts, COMPANION).items()}

@@ -28,7 +28,7 @@ def fill(session: Session, values: Mapping[str, Any]) -> None:
 
 def enter(session: Session, refused: dict[str, Refused], name: str, value: Any) -> None:
     """Take one box. Two options may work only together, so those that were ``refused`` are first tried with it."""
-    others = {each: entry.value for each, entry in _waiting(refused).items() if each != name}
+    others = {each: entry.value for each, entry in waiting(refused).items() if each != name}
     if others:
         with suppress(InputError):
             fill(session, others | {name: value})
@@ -40,11 +40,12 @@ def enter(session: Session, refused: dict[str, Refused], name: str, value: Any) 
 
 def retry(session: Session, refused: dict[str, Refused]) -> None:
     """Take any refused box that has become possible, as a frame does once the times are there."""
-    for name, entry in _waiting(refused).items():
+    for name, entry in waiting(refused).items():
         with suppress(InputError):
             fill(session, {name: entry.value})
             del refused[name]
 
 
-def _waiting(refused: Mapping[str, Refused]) -> dict[str, Refused]:
+def waiting(refused: Mapping[str, Refused]) -> dict[str, Refused]:
+    """Those that are options or the folder, and not a time or a range to add."""
     return {name: entry for name, entry in refused.items() if name in BOXES or name == SOURCE}

@@ -7,7 +7,7 @@ from typing import Any
 from ..preparing.window import listed
 from ..records.estimates import Estimate
 from ..records.record import Record
-from .boxes import BOXES, READING
+from .boxes import BOXES, FITTING, READING
 from .choices import Choices
 
 NUMBERS = ("mass_ratio", "light_ratio", "systemic_velocity")
@@ -51,11 +51,13 @@ class Fit:
 
 
 def differences(before: Recipe, after: Recipe) -> list[str]:
-    """What is otherwise in ``after``, in a few words each. The object's name changes no fit."""
+    """What is otherwise in ``after``, in a few words each. The object's name and A's mass change no fit."""
     if not set(before.epochs) & set(after.epochs):
         return ["other spectra"]
     old, new = before.choices, after.choices
-    changed = [name for name, box in BOXES.items() if box.group and old.text(name) != new.text(name)]
+    changed = [
+        name for name, box in BOXES.items() if box.group in (READING, *FITTING) and old.text(name) != new.text(name)
+    ]
     words = []
     if old.windows != new.windows:
         words.append(f"window {_ranges(new.windows)}" if new.windows else "the advised windows")
@@ -66,11 +68,11 @@ def differences(before: Recipe, after: Recipe) -> list[str]:
         if part:
             words.append(f"{len(part)} {way} epoch{'s' if len(part) > 1 else ''}")
     words += [_setting(name, new.text(name)) for name in changed]
+    has_changed = any(after.epochs.get(name, same) != same for name, same in before.epochs.items())
     if old.times != new.times:
         words.append("other times")
-    elif not any(BOXES[name].group == READING for name in changed):  # which would explain it
-        if any(after.epochs.get(name, same) != same for name, same in before.epochs.items()):
-            words.append("the files' content changed")
+    elif has_changed and not any(BOXES[name].group == READING for name in changed):  # which would explain it
+        words.append("the files' content changed")
     return words
 
 

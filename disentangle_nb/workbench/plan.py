@@ -4,7 +4,7 @@ import hashlib
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,6 +21,7 @@ from .choices import Choices, overlap
 # The options on which it depends what a fit leaves out.
 SEEN = ("window", "mask", "keep", "resolution", "median_width", "rivals", "third", "variable_light", "templates")
 YOURS = "yours"
+NOTHING_NEW = 0.3  # share of its S/N for which an epoch counts, at a velocity that a better one has
 _grid = lru_cache(maxsize=1)(TemplateGrid.read)
 
 
@@ -41,10 +42,11 @@ class Row(NamedTuple):
 
 
 class Mask(NamedTuple):
-    """A range that gets no weight. Its ``reason`` is the look's, or `YOURS`."""
+    """A range that gets no weight. Its ``kind`` and ``reason`` are the look's, or `YOURS`."""
 
     low: float
     high: float
+    kind: str
     reason: str
 
 
@@ -142,16 +144,27 @@ class Plan:
         """The user's own, and the look's within the windows. Flaws of single epochs are too many to list."""
         windows = self.windows
         advised = [
-            Mask(row.low, row.high, row.reason)
+            Mask(row.low, row.high, row.kind, row.reason)
             for row in (self.look._seen.left_out if self.look else ())
             if (not row.epochs or row.kind == "earth") and any(_cuts(each, row[:2]) for each in windows)
         ]
-        return sorted([*(Mask(*each, YOURS) for each in self._choices.masks), *advised])
+        return sorted([*(Mask(*each, YOURS, YOURS) for each in self._choices.masks), *advised])
 
-    @property
+    @cached_property
     def best_first(self) -> list[int]:
-        """The chosen epochs in the order of their use to a fit."""
-        return [self.chosen[row] for row in np.argsort(self.overview.epochs["rank"])] if self.overview else []
+        """The chosen epochs from best to worst. One at a velocity that a better one shows already counts for less."""
+        if not self.overview:
+            return []
+        epochs = self.overview.epochs
+        worth = (epochs["snr"] * epochs["likeness"].fillna(1)).where(epochs["used"]).fillna(0).to_numpy()
+        velocity, element = epochs["velocity"].to_numpy(), self.overview._selection.sight.sheet.element
+        apart, order = np.full(worth.size, np.inf), list[int]()
+        for _ in self.chosen:
+            merit = worth * np.clip(apart / element, NOTHING_NEW, 1)
+            merit[order] = -1
+            order.append(int(merit.argmax()))
+            apart = np.minimum(apart, np.nan_to_num(np.abs(velocity - velocity[order[-1]])))
+        return [self.chosen[row] for row in order]
 
 
 def _cuts(window: Range, mask: Range) -> bool:

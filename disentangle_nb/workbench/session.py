@@ -9,7 +9,9 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+from ..companions.conclusion import Conclusion
 from ..core.types import InputError
+from ..follow_up import companions
 from ..io.files import expand
 from ..observations import MJD_ZERO, Observations
 from ..records.estimates import plain
@@ -96,6 +98,11 @@ class Session:
     def result_of(self, fit: Fit) -> Result:
         """A fit's whole result, from its file."""
         return self._load(self.store.result_file(fit.number))
+
+    def conclusion(self) -> Conclusion:
+        """Which companions the fit on show leaves possible."""
+        assert self.shown
+        return companions(self.result_of(self.shown), **boxes.companion_options(self.choices.texts))._conclusion
 
     @property
     def code(self) -> str:
@@ -225,7 +232,7 @@ class Session:
     def with_all_times(self, text: str) -> Choices:
         """Likewise from one text, with a time for every epoch in order."""
         words = re.findall(r"\d{4}-\d\d-\d\d(?:[ T]\d\d?:[\d:.]+)?|[^\s,;]+", text)
-        if len(words) != len(self.plan.rows):
+        if words and len(words) != len(self.plan.rows):
             raise InputError(f"There are {len(self.plan.rows)} epochs and {len(words)} times. Give one for each row.")
         return self.with_times(dict(enumerate(words)))
 

@@ -20,7 +20,6 @@ from ..observations import Observations
 
 Stamp = tuple[int, int] | None
 OPENING = ("unit", "columns", "target", "position")
-NO_SPECTRUM = "It is no spectrum, by its name."
 
 
 def stamp_of(path: Path) -> Stamp:
@@ -68,7 +67,7 @@ class _Remembering(Reader):
     def listed_by(self, path: Path) -> list[Path] | None:
         """The files that this one lists, or None if it holds spectra. It raises if it does neither."""
         if is_other_by_name(path):
-            raise InputError(NO_SPECTRUM)
+            raise InputError(f"{path.name} is no spectrum, by its name.")
         table = self._open(path, path.name)
         if not isinstance(table, pd.DataFrame):
             return None
@@ -96,7 +95,8 @@ class Shelf:
         stamps = {path: stamp_of(path) for path in paths}
         if len(paths) == 1 and paths[0] not in unwanted and holds_observations(start_of(paths[0])):
             return Reading(observations=read(paths[0], **options), files=tuple(paths), stamps=stamps)
-        reader = _Remembering(before=self._opened, **{name: options.get(name) for name in OPENING})
+        opening: dict[str, Any] = {name: options.get(name) for name in OPENING}
+        reader = _Remembering(before=self._opened, **opening)
         aside = dict(unwanted)
         spectra, lists = _sorted_out(reader, paths, aside)
         stamps |= {path: stamp_of(path) for path in (*spectra, *aside)}
@@ -113,7 +113,11 @@ class Shelf:
             except InputError as error:
                 alone = {path: why for path in files if (why := _fault_of(attempt, [path]))}
                 aside |= alone or dict.fromkeys([path for path in files if path not in trusted] or files, str(error))
-        aside |= {path: "None of the spectra that it lists is here." for path in lists if path not in reading.files}
+        aside |= {
+            path: f"{path.name} lists files, and none of them is among the spectra."
+            for path in lists
+            if path not in reading.files
+        }
         self._opened = reader.opened
         shown = {path: _without_folder(why, path) for path, why in aside.items() if path in stamps}
         return replace(reading, aside=shown, stamps=stamps)

@@ -98,6 +98,12 @@ def test_another_star_is_named_and_left_out_unless_an_eclipse_is_expected():
     assert prepare_for(mixed, dn.pipeline.Options(variable_light=True)).used.size == 6
 
 
+def test_no_epoch_of_twins_is_unlike_the_rest():
+    twins = {"primary": "cool", "k_a": 150, "light_ratio": 1, "resolution": 20000, "window": (5160, 5270)}
+    epochs = dn.look(dn.simulate(**twins, seed=10151)[0]).epochs
+    assert epochs["likeness"].min() < 0.3 and epochs["used"].all()
+
+
 def test_several_windows_are_fitted_together(binary):
     observations, truth = binary
     result = dn.disentangle(observations, window=[(5100, 5400), (4200, 4500), (4400, 4600)])

@@ -1,17 +1,34 @@
-"""Uploads as the browser sends them, and the keyboard's ways to do what the mouse does."""
+"""The workbench as the browser drives it, and as a program does."""
 
+import re
+import time
+
+import numpy as np
 import pytest
-from helpers import write_epochs
+from helpers import AWKWARD, write_epochs
 
 import disentangle_nb as dn
 from disentangle_nb import widgets
+from disentangle_nb.widgets.workbench import markup
+from disentangle_nb.widgets.workbench.pane import Pane
+
+
+@pytest.fixture(scope="module")
+def _opened(tmp_path_factory):
+    opened = widgets.Workbench(session=tmp_path_factory.mktemp("sessions"))
+    yield opened
+    opened.close()
 
 
 @pytest.fixture
-def bench():
-    opened = widgets.Workbench()
-    yield opened
-    opened.close()
+def bench(_opened):
+    _opened.reset()
+    return _opened
+
+
+@pytest.fixture
+def paths(tmp_path):
+    return write_epochs(tmp_path, dn.simulate(resolution=3000, window=(5000, 5400), snr=60, seed=1)[0])
 
 
 def send(bench, files, *, keep=1.0):
@@ -24,47 +41,118 @@ def send(bench, files, *, keep=1.0):
     bench.upload.receive({"kind": "end"}, [])
 
 
-def test_an_upload_is_read_and_starts_from_fresh_choices(bench, binary, tmp_path):
-    bench.set(resolution="5000", window=(4500, 5000))
-    send(bench, paths := write_epochs(tmp_path, binary[0]))
-    assert [epoch.source for epoch in bench.observations] == [path.name for path in paths]
-    assert (bench.error, bench.state["resolution"], bench.state["window"]) == (None, "", None)
+def shown(bench, tab):
+    """All the HTML of one tab."""
+    bench._act("tab", tab, None)
+    assert bench.error is None
+    parts = [bench._tabs[tab].widget]
+    for part in parts:
+        parts += getattr(part, "children", ())
+    return "".join(part.html for part in parts if isinstance(part, Pane))
 
 
-@pytest.mark.parametrize(
-    ("fault", "words"), [("cut short", "has not finished"), ("failed", "failed: the disk is full")]
-)
-def test_after_a_failed_upload_the_example_is_not_fitted(bench, binary, tmp_path, fault, words):
+def fit_in_the_background(bench):
+    bench._act("fit", "", None)
+    assert "data-tick" in bench._top.html and "Cancel" in bench._top.html
+    while "data-tick" in bench._top.html:
+        time.sleep(0.02)
+        bench._act("tick", "", None)
+
+
+def test_from_an_upload_to_the_downloads_and_nothing_is_lost_on_the_way(bench, paths, tmp_path):
+    paths[0] = paths[0].rename(tmp_path / f"{AWKWARD[0]}.txt")
+    send(bench, paths)
+    bench._act("box", "name", AWKWARD[2])
+    bench._act("tick epoch", "1", False)
+    fit_in_the_background(bench)
+    result, state = bench.result, bench.state
+    assert result.verdict == "SB2" and len(result.epochs) == 5
+
+    send(bench, paths, keep=0.5)
+    bench.upload.receive({"kind": "failed", "reason": "the disk is full"}, [])
+    assert "the disk is full" in bench.status
+    bench._act("box", "resolution", "7500x")
+    assert re.search(r'value="7500x"[^>]*aria-invalid.{0,80}“7500x” is not a number', shown(bench, "Files"))
+    bench._act("fit", "", None)
+    assert "red box" in bench.status and "data-tick" not in bench._top.html
+    bench._act("dismiss", "resolution", None)
+    assert bench.result is result and bench.state == state and "Out of date" not in shown(bench, "Fit")
+
+    bench._act("dragged", "mask", [None, [5100.004, 5110]])
+    assert "Out of date. Since fit 1: 5100-5110 Å masked" in shown(bench, "Fit")
     bench.press("Fit")
-    send(bench, write_epochs(tmp_path, binary[0]), keep=0.5)
-    if fault == "failed":
-        bench.upload.receive({"kind": "failed", "reason": "the disk is full"}, [])
-    with pytest.raises(dn.InputError, match=words):
-        bench.press("Fit")
-    assert bench.result is None and not bench._outcome.value
-    assert not len(bench._epochs.sources["flux"].data["xs"])
-    bench.reset()
-    assert bench.observations.simulated and bench.error is None
+    assert "Fit 2 against fit 1: 5100-5110 Å masked" in shown(bench, "Compare") and list(bench.results) == [1, 2]
+    report = bench._act("download", "report.html", None)
+    assert report.name == "script_Étoile_n_3_report.html" and b"<h1>&lt;/script&gt;" in report.content
+    everything = "".join(shown(bench, tab) for tab in ("Files", "Look", "Fit", "Compare", "Code")) + bench._top.html
+    assert "&lt;img" in everything and "<img" not in everything and "</script" not in everything
 
 
-def test_ranges_and_epochs_can_be_typed(bench):
-    bench.set(typed_range="5400-4800")
-    bench.set(dragging="mask", typed_range="5000 5010", typed_epoch="2")
-    assert bench._settings(["window", "masks", "left_out"]) == ((4800, 5400), ((5000, 5010),), (2,))
-    for wrong in ({"typed_range": "5000"}, {"typed_epoch": "6"}):
-        with pytest.raises(dn.InputError, match="Type"):
-            bench.set(**wrong)
-
-
-def test_many_epochs_are_shown_eight_at_a_time_by_name():
-    bench = widgets.Workbench(dn.simulate(epochs=32, window=(5000, 5200), seed=1)[0])
-    bench.set(first_epoch=24)
-    labels = list(bench._epochs.figure.yaxis[0].major_label_overrides.values())
-    assert labels == [f"{index}: simulated" for index in range(24, 32)]
+def test_an_sb1_leads_on_to_its_companions():
+    observations = dn.simulate(light_ratio=0, k_a=200, period=6, epochs=np.arange(7) / 7, window=(5000, 5400), seed=1)[
+        0
+    ]
+    bench = widgets.Workbench(observations)
+    bench.press("Fit")
+    assert "What could the companion be" in shown(bench, "Fit") and "with an orbit" in shown(bench, "Companion")
+    bench.set(period=6, mass_a="1.1 ± 0.1")
+    bench.press("Fit")
+    expected = dn.companions(bench.result, mass_a=(1.1, 0.1)).answer
+    assert markup.text(expected) in shown(bench, "Companion") and "mass_a=(1.1, 0.1)" in shown(bench, "Code")
+    assert b"Suppose that star A" not in bench._act("download", "report.html", None).content
     bench.close()
 
 
-def test_a_third_spectrum_can_be_asked_for(bench):
-    bench.set(third="static", window=(5000, 5400))
-    bench.press("Fit")
-    assert "c" in bench.result.spectra and "third='static'" in bench.code
+def test_the_released_controls_keep_their_meaning(bench, paths):
+    bench.set(source=str(paths[0].parent), resolution="3,000", typed_range="5300-5100")
+    bench.set(dragging="mask", typed_range="5200 5210", typed_epoch="2")
+    assert bench._settings(["window", "masks", "left_out"]) == ((5100, 5300), ((5200, 5210),), (2,))
+    assert [epoch.source for epoch in bench.observations] == [path.name for path in paths]
+    state = bench.state
+    for wrong in ({"typed_range": "5000"}, {"typed_epoch": "6"}, {"medium": "water"}, {"window": (7000, 7100)}):
+        with pytest.raises(dn.InputError):
+            bench.set(source=str(paths[0].parent / "*.txt"), **wrong)
+        assert bench.state == state
+    bench.press("Clear choices")
+    assert bench._settings(["window", "masks", "left_out"]) == (None, (), ())
+
+
+def test_a_new_session_keeps_the_old_and_the_last_one_is_reopened(bench, paths):
+    send(bench, paths)
+    bench.set(name="HD 1", masks=[(5100, 5110)])
+    store, state = bench._desk.session.store, bench.state
+    bench._act("new session", "", None)
+    assert bench.observations.simulated and bench.state != state
+    bench._act("open session", "session", str(store.number))
+    again = widgets.Workbench(session=store.root)
+    assert again.state == bench.state == state and not again.observations.simulated
+    again.close()
+
+
+def test_a_damaged_session_is_left_alone_and_named(tmp_path):
+    (tmp_path / "1").mkdir()
+    (tmp_path / "1" / "session.json").write_text("{")
+    bench = widgets.Workbench(session=tmp_path)
+    assert "session.json is missing or damaged" in bench.status
+    bench.set(name="HD 1")
+    assert (tmp_path / "1" / "session.json").read_text() == "{" and (tmp_path / "2" / "session.json").exists()
+    bench.close()
+
+
+def test_outside_a_notebook_nothing_is_left_behind(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    bench = widgets.Workbench()
+    bench.set(name="HD 1")
+    assert not list(tmp_path.iterdir())
+    bench.close()
+
+
+def test_a_message_links_to_the_boxes_that_it_names():
+    html = markup.message("Give position= (--position) or frame='barycentric', and not x=1.")
+    assert re.sub("<[^>]*>", "", html) == "Give Position or Frame: barycentric, and not x=1."
+    assert re.findall(r'data-key="(\w+)"', html) == ["position", "frame"]
+
+
+def test_long_names_are_cut_where_they_are_alike():
+    names = [f"_alphadra_202304{day}_856_by_a_careful_observer.fits" for day in (10, 11, 25)]
+    assert markup.short_names(names, 24) == ["20230410", "20230411", "20230425"]

@@ -10,6 +10,7 @@ from .. import velocities
 from ..chart import MODEL, STAR_A, STAR_B, STAR_C, WAVELENGTH, Chart, cells, snug
 from ..spectra import FourPanels, StarPanels, simulated_label, telling_row
 
+PANEL = 150  # pixels, for one star's spectrum
 WELL_MEASURED = 3.0  # times the median error: noisier pixels, as at a spectrum's ends, do not set an axis
 
 
@@ -60,10 +61,10 @@ def flux_limits(result: Record, star: str) -> Any:
     return flux[error <= WELL_MEASURED * error.median()].quantile([0.0005, 0.9995])
 
 
-def spectra_panels(result: Record) -> ResultSpectra:
+def spectra_panels(result: Record, height: int = PANEL) -> ResultSpectra:
     """The disentangled spectra, of those stars that are seen."""
     has_third = "c" in result.spectra
-    spectra = ResultSpectra(150, 3 if has_third else 2 if shows_b(result) else 1)
+    spectra = ResultSpectra(height, 3 if has_third else 2 if shows_b(result) else 1)
     spectra.show_result(result)
     for chart, star in zip(spectra.charts, "abc", strict=False):
         chart.hold(flux_limits(result, star), margin=0.1)

@@ -5,6 +5,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from ...companions.conclusion import Conclusion
 from ...io.saving.writing import check_ending, write_whole
 from ...records.record import Record
 from ..companions import assumed_conclusion, report_section
@@ -18,8 +19,11 @@ STYLE = Path(__file__).with_name("report.css").read_text(encoding="utf-8")
 INTERVALS = "The errors span 68% of the probability, as one standard deviation does."
 
 
-def report(result: Record, name: str | None = None) -> bytes:
-    """The page in UTF-8, which needs no network. ``name`` is the object's, in place of the one in its files."""
+def report(result: Record, name: str | None = None, *, conclusion: Conclusion | None = None) -> bytes:
+    """The page in UTF-8, which needs no network.
+
+    ``name`` is the object's, in place of the one in its files. A ``conclusion`` replaces that for a normal star A.
+    """
     prepared, fit = result.prepared, result.to_dict()
     parts: list[Any] = [
         f'<p class="dn-quiet">{escape(words.data_text(result))}</p>',
@@ -30,7 +34,7 @@ def report(result: Record, name: str | None = None) -> bytes:
     ]
     for picture in (*main_pictures(result), *further_pictures(result)):
         parts += _captioned(picture)
-    parts += report_section(assumed_conclusion(result))
+    parts += report_section(conclusion or assumed_conclusion(result))
     if result.warnings:
         parts.append(f'<h2 id="doubts">Reasons for doubt</h2>{words.bullets(words.warnings(result))}')
     parts.append(f"<h2>What was done</h2>{words.method(result)}")
@@ -47,9 +51,9 @@ def report(result: Record, name: str | None = None) -> bytes:
 def _doubts_in_brief(result: Record) -> str:
     seen = escape("; ".join(words.flags(result)))
     if not result.warnings:
-        return f"<p>There are no warnings.{f' Also noted: {seen}.' if seen else ''}</p>"
+        return f"<p>There are no warnings.{f' The fit notes that {seen}.' if seen else ''}</p>"
     link = f'<a href="#doubts">{words.counted(len(words.warnings(result)), "warning")}</a>'
-    return f'<p class="dn-doubt">⚠ Read the {link} before you quote this. In brief: {seen}.</p>'
+    return f'<p class="dn-doubt">⚠ Read the {link} before you quote this. The fit flags that {seen}.</p>'
 
 
 def _captioned(picture: Picture) -> list[Any]:

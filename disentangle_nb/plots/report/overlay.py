@@ -12,7 +12,7 @@ from .charts import flux_limits, shows_b
 from .pictures import VIEW
 
 COLOURS = (STAR_A, ACCENT)
-HEIGHT, AXIS, SIDE = 270, 36, 290  # pixels
+HEIGHT, AXIS, SIDE = 300, 36, 290  # pixels
 
 
 def overlaid(results: Mapping[str, Record]) -> Any:
@@ -25,8 +25,8 @@ def overlaid(results: Mapping[str, Record]) -> Any:
         height = HEIGHT // len(stars) + AXIS * is_last + AXIS * (not charts) - AXIS // len(stars)
         chart = Chart(WAVELENGTH if is_last else None, f"Star {star.upper()}", height=height, **shared)
         having = {label: result for label, result in results.items() if star == "a" or shows_b(result)}
-        for label, colour in zip(results, COLOURS, strict=True):
-            chart.line(label, colour, "" if charts else label)
+        for label, colour, width in zip(results, COLOURS, (2.4, 1.2), strict=True):
+            chart.line(label, colour, "" if charts else label, width=width)
             if label in having:
                 chart.show(**{label: (having[label].spectra["wavelength"], having[label].spectra[star])})
         charts.append(chart.hold(*(flux_limits(result, star) for result in having.values()), margin=0.1))
@@ -50,6 +50,7 @@ def _velocities(results: Mapping[str, Record], stars: str) -> Chart:
     chart = Chart(
         "Epoch, of those in either", VELOCITY, height=HEIGHT + AXIS, width=SIDE, title=title, sizing_mode="fixed"
     )
+    chart.figure.x_range.range_padding = 0.1
     tables = {label: result.epochs.dropna(subset="v_a") for label, result in results.items()}
     order = {
         name: place

@@ -25,9 +25,9 @@ class Picture(NamedTuple):
     layout: Any
 
 
-def main_pictures(result: Record) -> list[Picture]:
-    """The spectra, the velocities, and the epochs with what the model leaves of them."""
-    return [_spectra(result), _velocities(result), _residuals(result)]
+def main_pictures(result: Record, panel: int = charts.PANEL) -> list[Picture]:
+    """The spectra at so many pixels for each ``panel``, the velocities, and what the model leaves of the epochs."""
+    return [_spectra(result, panel), _velocities(result), _residuals(result)]
 
 
 def further_pictures(result: Record) -> list[Picture]:
@@ -63,11 +63,11 @@ def _zoomed(result: Record, parts: list[Chart]) -> Any:
     return stack(*parts) if view == result.prepared.window else stack(navigator(result.prepared, parts[0]), *parts)
 
 
-def _spectra(result: Record) -> Picture:
+def _spectra(result: Record, panel: int) -> Picture:
     kind = "SB2" if result.verdict == "SB2" else "unclaimed" if charts.shows_b(result) else "one"
     heading = "The two spectra" if kind == "SB2" else "The spectrum"
     third = " The last panel is what else was fitted, such as lines that stand still." if "c" in result.spectra else ""
-    return Picture(heading, SPECTRA[kind] + third, _zoomed(result, charts.spectra_panels(result).charts))
+    return Picture(heading, SPECTRA[kind] + third, _zoomed(result, charts.spectra_panels(result, panel).charts))
 
 
 def _velocities(result: Record) -> Picture:

@@ -35,7 +35,7 @@ MODELS = (
 def date_of(time: float | None, style: str = "%Y-%m-%d") -> str:
     """The date of a Julian date; nothing for any other time."""
     is_julian = time is not None and MJD_ZERO < time < LAST_JD
-    return format(FIRST_MJD + timedelta(days=time - MJD_ZERO), style) if time and is_julian else ""
+    return format(FIRST_MJD + timedelta(minutes=round((time - MJD_ZERO) * 1440)), style) if time and is_julian else ""
 
 
 def counted(count: int, noun: str) -> str:
@@ -79,7 +79,7 @@ def verdict(result: Record) -> str:
     label = ' <span class="dn-tag">simulated data</span>' if result.prepared.simulated else ""
     return (
         f'<div class="dn-verdict dn-{result.verdict}"><p><b>{result.verdict}</b> '
-        f"{meaning[0].upper()}{meaning[1:]}.{label}</p><p>{escape(getattr(result, 'reason', ''))}</p></div>"
+        f"{meaning[0].upper()}{meaning[1:]}.{label}</p><p>{escape(result.reason)}</p></div>"
     )
 
 

@@ -1,10 +1,9 @@
 """The frame about the tabs: their buttons and the fit's above, and a line of status below."""
 
-from ...plots.report.words import counted
+from ...plots.report.words import counted, warnings
 from ...preparing.window import listed
 from ...workbench.session import Session
 from ..base.explorer import STALE
-from ..base.verdicts import verdict_text
 from . import markup
 from .desk import Desk
 
@@ -49,7 +48,8 @@ def status(desk: Desk) -> str:
     if session.progress:
         outcome = "A fit is running, and you can go on working."
     elif session.shown:
-        verdict = verdict_text(session.result_of(session.shown))
+        doubts = len(warnings(session.result_of(session.shown)))
+        verdict = session.shown.verdict + (f", with {counted(doubts, 'warning')}" if doubts else "")
         outcome = f"{STALE if session.changes else ''}The verdict of fit {session.shown.number} is {verdict}."
     elif session.has_files or session.is_given:
         outcome = "" if plan.problem else "Check the windows and masks under Look, and press Fit."

@@ -17,7 +17,7 @@ from ...observations import Observations
 from ...result import Result
 from ...runtime import one_thread
 from ...workbench import entries
-from ...workbench.boxes import BOXES, READING
+from ...workbench.boxes import BOXES, COMPANION, FITTING, READING
 from ...workbench.entries import Refused
 from ...workbench.session import Session
 from ...workbench.store import Store
@@ -25,14 +25,15 @@ from ...workbench.worker import Worker
 from ..base.controls import Setting
 from ..base.explorer import Explorer
 from . import bar, settings
-from .code_tab import CodeTab
-from .compare_tab import CompareTab
 from .desk import Desk, Tab
-from .files_tab import FilesTab
-from .fit_tab import FitTab
-from .look_tab import LookTab
 from .pane import Download, Pane
 from .picture import Picture
+from .tabs.code import CodeTab
+from .tabs.companion import CompanionTab
+from .tabs.compare import CompareTab
+from .tabs.files import FilesTab
+from .tabs.fit import FitTab
+from .tabs.look import LookTab
 from .uploads import Uploads
 
 TYPING = ("box", "time", "times", "add")  # the actions whose failure is told beside their box
@@ -75,7 +76,7 @@ class Workbench(Explorer):
         super().__init__(picture.layout, **{name: Setting() for name in settings.NAMES})
         self._files, self._look = FilesTab(desk), LookTab(desk, picture, self._view)
         self._tabs: dict[str, Tab] = {"Files": self._files, "Look": self._look, "Fit": FitTab(desk)}
-        self._tabs |= {"Compare": CompareTab(desk), "Code": CodeTab(desk)}
+        self._tabs |= {"Companion": CompanionTab(desk), "Compare": CompareTab(desk), "Code": CodeTab(desk)}
         self._actions = {name: action for tab in self._tabs.values() for name, action in tab.actions.items()}
         self._actions |= {
             "tab": lambda key, _: setattr(desk, "tab", key),
@@ -83,6 +84,7 @@ class Workbench(Explorer):
             "dismiss": lambda key, _: desk.refused.pop(key, None),
             "go to box": lambda key, _: self._go_to_box(key),
             "fit": lambda *_: self._start_fit(),
+            "fit orbit": lambda *_: self._fit_orbit(),
             "cancel": lambda *_: desk.session.cancel_fit(),
             "new session": lambda *_: self._switch_to(None),
             "open session": lambda _, number: self._switch_to(int(number)),
@@ -199,8 +201,10 @@ class Workbench(Explorer):
                 self._desk.failure = str(error)
             if self._desk.session.progress:
                 self._top.show(bar.top(self._desk))
+            elif self._desk.failure:
+                self._refuse(self._desk.failure)
             else:
-                self._refuse(self._desk.failure) if self._desk.failure else self._refresh()
+                self._refresh()
 
     def _refuse(self, reason: str) -> None:
         def refuse() -> None:
@@ -215,11 +219,18 @@ class Workbench(Explorer):
 
     def _start_fit(self) -> None:
         desk = self._desk
-        if unmended := [key for key in desk.refused if key in BOXES or key == "source"]:
+        if unmended := [
+            key for key in entries.waiting(desk.refused) if key not in BOXES or BOXES[key].group != COMPANION
+        ]:
             self._go_to_box(unmended[0])
             raise InputError("What is in the red box was not taken. Mend it, or press Undo beside it, and fit again.")
         desk.session.start_fit()
         desk.failure, desk.tab = "", "Fit"
+
+    def _fit_orbit(self) -> None:
+        with self._desk.session.all_or_nothing():
+            self._set(orbit=True)
+            self._start_fit()
 
     def _fit_and_wait(self) -> None:
         session = self._desk.session
@@ -234,7 +245,8 @@ class Workbench(Explorer):
             session.cancel_fit()  # if the wait was interrupted
 
     def _go_to_box(self, name: str) -> None:
-        self._desk.tab = "Files" if name == "source" or BOXES[name].group in (READING, "") else "Fit"
+        group = BOXES[name].group if name in BOXES else READING
+        self._desk.tab = "Fit" if group in FITTING else "Companion" if group == COMPANION else "Files"
         self._tabs[self._desk.tab].side.send({"focus": name})
 
     def _switch_to(self, number: int | None) -> None:
@@ -261,13 +273,12 @@ class Workbench(Explorer):
         """Act, and then draw whatever is true. An exception in a callback would be invisible, so it is shown."""
         self.error = None
         with one_thread(), self._view.batch(), self._quiet():
-            for step in (first, self._draw):
+            for step in (first, self._draw) if first else (self._draw,):
                 try:
-                    step and step()
+                    step()
                 except Exception as error:
                     self.error = self.error or error
-            error = self.error
-            problem = "" if error is None else str(error) if isinstance(error, InputError) else repr(error)
+            problem = _words_for(self.error)
             self._top.show(bar.top(self._desk))
             self._bottom.show(bar.bottom(self._desk, problem))
             self.status = f"⚠ {problem}" if problem else bar.status(self._desk)
@@ -284,6 +295,10 @@ class Workbench(Explorer):
 
     def _program(self) -> str:
         return self._desk.session.code
+
+
+def _words_for(error: Exception | None) -> str:
+    return "" if error is None else str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
 
 
 def _first_tab(session: Session) -> str:

@@ -1,16 +1,17 @@
 """Writing the HTML of a `Pane`. Every text that is passed in is escaped, unless its name says that it is HTML."""
 
-import os
 import re
 from collections.abc import Iterable, Sequence
 from html import escape
+from itertools import takewhile
 
 from ...records.summary import printable
 from ...workbench.boxes import BOXES
 from .desk import Desk
 
-# An option as a message names it for Python and the command line, such as frame='topocentric' (--frame).
-OPTION = re.compile(r"\b([a-z_]+)=(?:&#x27;(\w+)&#x27;|True|False)?(?: \(--[\w-]+\))?")
+# An option as a message names it, such as frame='topocentric', and the same for the command line.
+OPTION = re.compile(r"\b([a-z_]+)=(?:&#x27;(\w+)&#x27;|True|False)?")
+FLAGS = re.compile(r" \(--[\w-]+(?:, --[\w-]+)*\)")
 BREAKS = "_-. ["  # at which a name may be cut
 
 
@@ -28,7 +29,7 @@ def message(words: str) -> str:
             return match[0]
         return button("go to box", BOXES[name].label + (f": {value}" if value else ""), name, style="dn-link")
 
-    return OPTION.sub(link, text(words))
+    return OPTION.sub(link, FLAGS.sub("", text(words)))
 
 
 def messages(title: str, texts: Sequence[str], *, style: str = "", opened: bool = False) -> str:
@@ -128,10 +129,14 @@ def short_names(names: Sequence[str], length: int) -> list[str]:
     """Names cut to about a ``length``, first by what they all share, so that they still differ."""
     if max(map(len, names), default=0) <= length:
         return list(names)
-    start, end = os.path.commonprefix(list(names)), os.path.commonprefix([name[::-1] for name in names])
-    first = max(start.rfind(mark) for mark in BREAKS) + 1
-    last = max(end.rfind(mark) for mark in BREAKS) + 1
+    first, last = _shared(names), _shared([name[::-1] for name in names])
     cores = [name[first : len(name) - last] or name for name in names]
     half = (length - 1) // 2
     cut = [core if len(core) <= length else f"{core[:half]}…{core[-half:]}" for core in cores]
     return cut if len(set(cut)) == len(set(names)) else cores
+
+
+def _shared(names: Sequence[str]) -> int:
+    """The length of the whole words with which they all begin."""
+    columns = takewhile(lambda letters: len(set(letters)) == 1, zip(*names, strict=False))
+    return max((place for place, letters in enumerate(columns, 1) if letters[0] in BREAKS), default=0)

@@ -54,7 +54,9 @@ class Gallery(ipywidgets.VBox):
 
     def __init__(self, act: Act) -> None:
         super().__init__()
-        self._act, self._subject = act, None
+        self._act = act
+        self._subject: Any = None
+        self.children: Any = ()
         self.add_class("dn-gallery")
 
     def show(self, subject: Any, make: Callable[[], list[Any]]) -> None:

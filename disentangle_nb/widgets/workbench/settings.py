@@ -10,7 +10,7 @@ from ...workbench import boxes
 from ...workbench.boxes import BOXES
 from ...workbench.choices import Choices
 from ...workbench.session import Session
-from .look_tab import MODES, SMOOTHINGS, LookTab
+from .tabs.look import MODES, SMOOTHINGS, LookTab
 
 FIRST_VIEW = {"dragging": "window", "first_epoch": 0, "smoothing": 1}
 TYPED = ("typed_range", "typed_epoch")  # these act once, and are empty again
@@ -38,7 +38,7 @@ def apply(session: Session, look: LookTab, given: Mapping[str, Any]) -> None:
     """Take all of some `values`, or none."""
     if unknown := [name for name in given if name not in NAMES]:
         raise InputError(f"There is no control {unknown[0]!r}. Choose from {', '.join(NAMES)}.")
-    view = values(session, look) | given
+    view = {**values(session, look), **given}
     if view["dragging"] not in (modes := [mode[0] for mode in MODES]):
         raise InputError(f"dragging cannot be {view['dragging']!r}. Choose from {modes}.")
     if view["smoothing"] not in range(1, max(SMOOTHINGS) + 1) or view["first_epoch"] not in range(10**6):

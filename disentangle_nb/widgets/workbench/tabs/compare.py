@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from ...plots.report.overlay import COLOURS, overlaid
-from ...workbench.fits import NUMBERS, Fit, differences, disagreement
-from . import markup
-from .desk import Desk, Tab
-from .markup import button, text
-from .pane import Gallery, Pane
+from ....plots.report.overlay import COLOURS, overlaid
+from ....workbench.fits import NUMBERS, Fit, differences, disagreement
+from .. import markup
+from ..desk import Desk, Tab
+from ..markup import button, text
+from ..pane import Gallery, Pane
 
 HEADINGS = ("Fit", "Verdict", "Mass ratio", "Light ratio", "Systemic", "Unlike the fit before it", "")
 

@@ -5,19 +5,21 @@ from typing import Any
 
 import numpy as np
 
-from ...io import overview
-from ...plots.report import words
-from ...workbench import entries
-from ...workbench.boxes import READING
-from ...workbench.plan import Row
-from ...workbench.session import REMOVED
-from ...workbench.shelf import as_typed
-from . import markup
-from .desk import Desk, Tab
-from .markup import button, text
-from .pane import Pane
+from ....io import overview
+from ....plots.report import words
+from ....workbench import entries
+from ....workbench.boxes import READING
+from ....workbench.plan import Row
+from ....workbench.session import REMOVED
+from ....workbench.shelf import as_typed
+from .. import markup
+from ..desk import Desk, Tab
+from ..markup import button, text
+from ..pane import Pane
 
 NAME_LENGTH = 30  # characters
+# The commonest reasons for which a fit leaves an epoch out, by their first words. The whole one is the row's tooltip.
+STATES = {"has no continuum": "too faint", "has the same noise": "a repeat", "does not show": "unlike the rest"}
 HEADINGS = ("", "No.", "Name", "Date or time", "S/N", "Range (Å)", "State")
 
 
@@ -31,7 +33,7 @@ class FilesTab(Tab):
         self.actions = {
             "tick epoch": lambda key, ticked: self.tick(int(key), ticked),
             "time": lambda key, typed: self._retime(self.session.with_times({int(key.split()[1]): typed})),
-            "times": lambda _, typed: typed.strip() and self._retime(self.session.with_all_times(typed)),
+            "times": lambda _, typed: self._retime(self.session.with_all_times(typed)),
             "toggle file": lambda key, _: self.session.toggle_file(key),
             "read again": lambda *_: self.session.read_again(),
         }
@@ -50,9 +52,9 @@ class FilesTab(Tab):
         self.side.show(self._sources(), self._options(), self._sessions())
         observations = self.session.plan.observations
         warnings = [*(observations.warnings if observations else ()), *self._doubts_of_the_look()]
+        doubts = markup.messages(words.counted(len(warnings), "warning"), warnings, style="dn-doubt", opened=True)
         self.main.show(
-            f"<div>{self._aside()}</div>",
-            f"<div>{markup.messages(words.counted(len(warnings), 'warning'), warnings, style='dn-doubt', opened=True)}</div>",
+            f"<div>{self._aside()}</div><div>{doubts}</div>",
             self._epochs(),
             f"<div>{markup.messages('What was assumed', observations.notes if observations else ())}</div>",
             self._files(),
@@ -118,10 +120,12 @@ class FilesTab(Tab):
         key = f"time {index}"
         when = words.date_of(row.time, "%Y-%m-%d %H:%M") or ("" if row.time is None else f"{row.time:.10g}")
         help = "Type a JD, an MJD or a date" + ("" if row.time is None else f". It is now {row.time:.5f}.")
-        state = "used" if row.used else row.reason.partition(" (")[0] if row.ticked else "left out by you"
+        state = "used" if row.used else "left out by you"
+        if row.ticked and row.reason:
+            state = next((brief for start, brief in STATES.items() if row.reason.startswith(start)), row.reason)
         can_be_seen = index in self.session.plan.best_first
         cells = (
-            markup.tick("tick epoch", index, row.ticked, f"Use epoch {index}"),
+            markup.tick("tick epoch", index, row.used, f"Use epoch {index}", on=row.used or not row.ticked),
             str(index),
             button("see epoch", name, index, hint=row.name, style="dn-link dn-name", on=can_be_seen),
             markup.entry(self.desk, "time", key, when, f"Time of epoch {index}", hint="unknown", help=help)

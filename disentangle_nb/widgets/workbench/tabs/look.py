@@ -7,22 +7,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...core.types import InputError
-from ...inspection import Look
-from ...looking.pages import Pages
-from ...plots.report.words import date_of
-from ...plots.stretches import KINDS
-from ...records.seen import Range
-from ...workbench import boxes
-from ...workbench.plan import YOURS
-from ..base.bridge import BokehView
-from ..base.look import peak_view
-from . import markup
-from .desk import Desk, Tab
-from .markup import button, text
-from .pane import Pane
-from .picture import ROWS, Picture
-from .ranges import RangeEditor
+from ....core.types import InputError
+from ....inspection import Look
+from ....looking.pages import Pages
+from ....plots.report.words import date_of
+from ....plots.stretches import KINDS
+from ....records.seen import Range
+from ....workbench import boxes
+from ....workbench.plan import YOURS
+from ...base.bridge import BokehView
+from ...base.look import peak_view
+from .. import markup
+from ..desk import Desk, Tab
+from ..markup import button, text
+from ..pane import Pane
+from ..picture import ROWS, Picture
+from ..ranges import RangeEditor
 
 MODES = (
     ("window", "Window", "Drag across the spectra to add a window. It replaces any that it meets."),
@@ -31,8 +31,9 @@ MODES = (
     ("pan", "Pan", "Drag to move along. So does Shift with a drag."),
 )
 CURVES = (("correlation", "Cross-correlation"), ("broadening", "Broadening function"))
+BRIEF = {"gas": "interstellar", "earth": "telluric", "sky": "night sky", "bad": "a flaw"}
 SMOOTHINGS = (1, 3, 7, 15, 25)  # pixels
-NAME_LENGTH = 34  # characters
+NAME_LENGTH = 24  # characters
 MARGIN = 1.0  # of a range's width, shown on each side when it is zoomed to
 
 
@@ -56,8 +57,8 @@ class LookTab(Tab):
             "viewed": lambda _, view: setattr(self, "_view", tuple(view)),
             "zoom": lambda key, _: self._zoom(json.loads(key) if key else None),
             "dragged": lambda kind, pair: self.edit(kind, *pair),
-            "add": lambda key, typed: typed.strip() and self.edit(key.split()[1], None, boxes.one_range(typed)),
-            "remove": lambda key, _: self.edit(*json.loads(key), None),
+            "add": lambda key, typed: self._add(key.split()[1], typed),
+            "remove": lambda key, _: self._remove(*json.loads(key)),
             "mask again": lambda key, _: self._mask_again(tuple(json.loads(key))),
             "advice": lambda *_: self.session.adopt(self.session.choices.with_ranges(windows=(), masks=(), keep=())),
         }
@@ -73,6 +74,13 @@ class LookTab(Tab):
         self.session.adopt(
             choices.with_window(plan.windows, old, new) if kind == "window" else choices.with_mask(old, new)
         )
+
+    def _add(self, kind: str, typed: str) -> None:
+        if typed.strip():
+            self.edit(kind, None, boxes.one_range(typed))
+
+    def _remove(self, kind: str, ends: Range) -> None:
+        self.edit(kind, ends, None)
 
     def _mask_again(self, kept: Any) -> None:
         choices = self.session.choices
@@ -111,7 +119,7 @@ class LookTab(Tab):
         self._picture.show_motion(plan.overview.shifts, velocities, columns, pages.element)
         remark = self._show_peaks(plan.look or plan.overview, columns)
         self._tools.show(self._toolbar(len(order)))
-        self._key.show(self._legend(pages, remark or f"One row spans {span[1] - span[0]:.2g} of the continuum."))
+        self._key.show(self._legend(pages, remark or f"A row spans {span[1] - span[0]:.2g} in flux."))
 
     def _pages_of(self, look: Look) -> Pages:
         if self._drawn is None or self._drawn[0] is not look:
@@ -125,14 +133,13 @@ class LookTab(Tab):
         return self._drawn[1]
 
     def _labels(self, shown: list[int]) -> list[str]:
-        rows = self.session.plan.rows
+        rows, labels = self.session.plan.rows, []
         names = markup.short_names([row.name for row in rows], NAME_LENGTH)
-        return [
-            "  ·  ".join(filter(None, [f"{index}: {names[index]}", date_of(row.time), f"S/N {row.snr:,.0f}", state]))
-            for index in shown
-            for row in [rows[index]]
-            for state in ["" if row.used else "not used"]
-        ]
+        for index in shown:
+            row = rows[index]
+            state = f"S/N {row.snr:,.0f}" + ("" if row.used else ", not used")
+            labels.append(f"{index}  ·  {date_of(row.time) or names[index]}  ·  {state}")
+        return labels
 
     def _show_peaks(self, look: Look, columns: list[int]) -> str:
         curve, remark = self.curve, ""
@@ -140,7 +147,7 @@ class LookTab(Tab):
             table = look.broadening_functions if curve == "broadening" else look.correlations
         except InputError as error:
             table, curve, remark = look.correlations, "correlation", str(error)
-        self._picture.show_peaks(table, columns, peak_view(table, look._seen.line_width), dict(CURVES)[curve])
+        self._picture.show_peaks(table, columns, peak_view(table, look._seen.line_width))
         return remark
 
     def _toolbar(self, count: int) -> str:
@@ -150,12 +157,10 @@ class LookTab(Tab):
             + f"<span>{'best ' if not self.first else ''}{self.first + 1}-{last} of {count}</span>"
             + button("page", "›", 1, hint="Worse epochs", on=last < count)
         )
-        smoothings = [(each, "unsmoothed" if each == 1 else f"smoothed by {each}") for each in SMOOTHINGS]
         return (
             f"<span>Drag to</span>{markup.choices('mode', MODES, self.mode)}"
             + button("zoom", "All", hint="Show the whole spectrum")
             + f'<span class="dn-pager">{pager}</span>'
-            + markup.select("smooth", "smooth", smoothings, self.smoothing, "Smoothing of the plot")
             + markup.select("curve", "curve", CURVES, self.curve, "Curve beside each epoch")
         )
 
@@ -168,23 +173,26 @@ class LookTab(Tab):
         )
         simulated = '<span class="dn-tag">simulated</span>' if pages.simulated else ""
         lost = '<span><i class="dn-lost"></i>no weight</span>'
-        return f'<div class="dn-key">{simulated}{kinds}{lost}<span class="dn-quiet">{text(remark)}</span></div>'
+        smoothings = [(each, "unsmoothed" if each == 1 else f"smoothed by {each}") for each in SMOOTHINGS]
+        said = f'<span class="dn-quiet" title="{text(remark)}">{text(remark)}</span>'
+        smooth = markup.select("smooth", "smooth", smoothings, self.smoothing, "Smoothing of the plot")
+        return f'<div class="dn-key">{simulated}{kinds}{lost}{said}</div>{smooth}'
 
     def _windows(self) -> str:
         choices, windows = self.session.choices, self.session.plan.windows
         is_edited = bool(choices.windows or choices.masks or choices.keep)
         advice = button("advice", "As advised", hint="Go back to the look's windows and masks", on=is_edited)
         origin = YOURS if choices.windows else "advised"
-        rows = "".join(_row("window", each, origin, removable=len(windows) > 1) for each in windows)
+        rows = "".join(_row("window", each, origin, origin, removable=len(windows) > 1) for each in windows)
         doubts = self.session.plan.look._selection.warnings if self.session.plan.look else []
         warned = "".join(f'<p class="dn-doubt">{text(each.partition(" Leave the")[0])}</p>' for each in doubts)
         return f'<h4>Windows{advice}</h4><div class="dn-list">{rows}</div><div>{warned}</div>{self._adder("window")}'
 
     def _masks(self) -> str:
         masks = self.session.plan.masks
-        rows = "".join(_row("mask", mask[:2], mask.reason) for mask in masks)
+        rows = "".join(_row("mask", mask[:2], BRIEF.get(mask.kind, mask.kind), mask.reason) for mask in masks)
         kept = "".join(
-            f"<div>{_zoomer(each)}<span>unmasked by you</span>"
+            f"<div>{_zoomer(each)}<span>unmasked</span>"
             f"{button('mask again', '↺', json.dumps(each), hint='Mask it again')}</div>"
             for each in self.session.choices.keep
         )
@@ -192,7 +200,7 @@ class LookTab(Tab):
         return f'<h4>Masks</h4>{self._adder("mask")}<div class="dn-list">{listed}</div>'
 
     def _adder(self, kind: str) -> str:
-        key, hint = f"add {kind}", f"Add a {kind}: type its range in Å"
+        key, hint = f"add {kind}", f"Add a {kind}: from-to in Å"
         return markup.entry(self.desk, "add", key, "", f"Add a {kind}", hint=hint) + markup.refusal(self.desk, key)
 
 
@@ -200,7 +208,7 @@ def _zoomer(ends: Range) -> str:
     return button("zoom", f"{ends[0]:.1f}-{ends[1]:.1f}", json.dumps(ends), hint="Zoom to it", style="dn-link")
 
 
-def _row(kind: str, ends: Range, reason: str, *, removable: bool = True) -> str:
+def _row(kind: str, ends: Range, brief: str, reason: str, *, removable: bool = True) -> str:
     hint = f"Remove the {kind} {ends[0]:.0f}-{ends[1]:.0f}"
     remove = button("remove", "×", json.dumps([kind, ends]), hint=hint, on=removable)
-    return f'<div>{_zoomer(ends)}<span title="{text(reason)}">{text(reason)}</span>{remove}</div>'
+    return f'<div>{_zoomer(ends)}<span title="{text(reason)}">{text(brief)}</span>{remove}</div>'

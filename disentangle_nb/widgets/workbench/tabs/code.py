@@ -2,10 +2,11 @@
 
 from html import escape
 
-from ..base.explorer import IMPORTS
-from .desk import Desk, Tab
-from .markup import button
-from .pane import Download, Pane
+from ....workbench.boxes import companion_options
+from ...base.explorer import IMPORTS
+from ..desk import Desk, Tab
+from ..markup import button
+from ..pane import Download, Pane
 
 
 class CodeTab(Tab):
@@ -26,6 +27,9 @@ class CodeTab(Tab):
         ]
         if fit and fit.code != session.code:
             parts.append(f"<h4>That of fit {fit.number}, which is on show</h4><pre>{escape(_whole(fit.code))}</pre>")
+        if fit and fit.verdict == "SB1" and session.result_of(fit).orbit:
+            known = "".join(f", {name}={value}" for name, value in companion_options(session.choices.texts).items())
+            parts.append(f"<h4>And for the companion</h4><pre>print(dn.companions(result{known}))</pre>")
         self._main.show(*parts)
 
 

@@ -4,16 +4,16 @@ import re
 from dataclasses import replace
 from typing import Any
 
-from ...io.saving.exports import table_csv
-from ...io.saving.results import to_fits
-from ...plots.report import report, words
-from ...plots.report.pictures import main_pictures
-from ...result import Result
-from ...workbench import boxes
-from . import markup
-from .desk import Desk, Tab
-from .markup import button, text
-from .pane import Download, Gallery, Pane
+from ....io.saving.exports import table_csv
+from ....io.saving.results import to_fits
+from ....plots.report import report, words
+from ....plots.report.pictures import main_pictures
+from ....result import Result
+from ....workbench import boxes
+from .. import markup
+from ..desk import Desk, Tab
+from ..markup import button, text
+from ..pane import Download, Gallery, Pane
 
 FILES = {
     "report.html": "Report",
@@ -21,7 +21,7 @@ FILES = {
     "epochs.csv": "Epochs (CSV)",
     "spectra.csv": "Spectra (CSV)",
 }
-GROUPS = (boxes.ORBIT, boxes.KNOWN, boxes.BESIDES, boxes.LIMITS, boxes.METHOD)
+PANEL = 92  # pixels for each star, so that both show under the verdict
 HEADLINES = {"mass_ratio": "Mass ratio", "light_ratio": "Light ratio", "systemic_velocity": "Systemic (km/s)"}
 
 
@@ -39,20 +39,30 @@ class FitTab(Tab):
         result = self.session.result_of(fit)
         result = replace(result, prepared=replace(result.prepared, name=name))
         if file == "report.html":
-            content = report(result)
+            content = report(result, conclusion=self._conclusion())
         else:
             content = to_fits(result) if file == "result.fits" else table_csv(result, file.removesuffix(".csv"))
         return Download("_".join(filter(None, [re.sub(r"[^\w+-]+", "_", name).strip("_"), file])), content)
 
+    def _conclusion(self) -> Any:
+        """On the companion, if the user has said anything that bears on it."""
+        fit, is_told = self.session.shown, boxes.companion_options(self.session.choices.texts)
+        is_asked = fit and fit.verdict == "SB1" and self.session.result_of(fit).orbit
+        return self.session.conclusion() if is_told and is_asked else None
+
     def draw(self) -> None:
         session, fit = self.session, self.session.shown
-        self.side.show(*(markup.group(self.desk, title, opened=title == boxes.ORBIT) for title in GROUPS))
+        files = (
+            button("download", label, file, hint=f"Download {file}", on=bool(fit)) for file, label in FILES.items()
+        )
+        groups = (markup.group(self.desk, title, opened=title == boxes.ORBIT) for title in boxes.FITTING)
+        self.side.show(f'<h4>Download</h4><div class="dn-files">{"".join(files)}</div>', *groups)
         result = session.result_of(fit) if fit else None
         self._head.show(f"<div>{self._notice()}</div>", self._answer(result) if result else "")
         self._tail.show(self._details(result) if result else "")
         self._pictures.layout.display = None if result else "none"
         (self._pictures.add_class if session.changes else self._pictures.remove_class)("dn-stale")
-        if result:
+        if fit and result:
             self._pictures.show((session.store.folder, fit.number), lambda: _pictures(result))
 
     def _notice(self) -> str:
@@ -77,15 +87,14 @@ class FitTab(Tab):
             f"<div><span>{label}</span>{text(value)}</div>" for label, value in figures if str(value) != "unknown"
         )
         warnings = words.warnings(result)
-        title = f"⚠ {words.counted(len(warnings), 'warning')}: {'; '.join(words.flags(result))}"
+        first = f"<span>: {text(warnings[0])}</span>" if warnings else ""
+        items = "".join(f"<li>{markup.message(each)}</li>" for each in warnings)
+        title = f"<summary><b>⚠ {words.counted(len(warnings), 'warning')}</b>{first}</summary>"
+        doubts = f'<details class="dn-doubt dn-brief">{title}<ul>{items}</ul></details>'
         onward = button("tab", "What could the companion be? ›", "Companion", style="dn-primary")
-        files = "".join(
-            button("download", f"⤓ {label}", file, hint=f"Download {file}") for file, label in FILES.items()
-        )
         return (
-            f'{words.verdict(result)}<div class="dn-cards">{cards}</div>'
-            f"<div>{markup.messages(title, warnings, style='dn-doubt dn-brief')}</div>"
-            f'<div class="dn-tools">{files}{onward if result.verdict == "SB1" else ""}</div>'
+            f'{words.verdict(result)}<div class="dn-cards">{cards}{onward if result.verdict == "SB1" else ""}</div>'
+            f"<div>{doubts if warnings else ''}</div>"
         )
 
     def _details(self, result: Result) -> str:
@@ -99,7 +108,7 @@ class FitTab(Tab):
 
 def _pictures(result: Result) -> list[Any]:
     parts: list[Any] = []
-    for picture in main_pictures(result):
+    for picture in main_pictures(result, PANEL):
         parts.append(f'<h3>{picture.heading}</h3><p class="dn-quiet">{text(picture.caption)}</p>')
         parts += [] if picture.layout is None else [picture.layout]
     return parts
