@@ -114,6 +114,31 @@ def look() -> None:
         print(f"{epochs} × {observations[0].flux.size:,}: {seconds(partial(dn.look, observations), 3):.2f} s")
 
 
+def _open_workbench(folder: str) -> str:
+    from disentangle_nb import widgets
+
+    bench = widgets.Workbench()
+    opening = seconds(lambda: bench.set(source=folder))
+    masking = seconds(lambda: bench.set(masks=[(5000, 5010)]))
+    memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * MEGABYTES
+    bench.press("Fit")
+    bench.close()
+    fitting = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * MEGABYTES
+    return f"opened in {opening:.1f} s, a mask in {masking:.1f} s; {memory:.0f} MB, and {fitting:.0f} MB for a fit"
+
+
+def workbench() -> None:
+    """The workbench on 40 epochs of 100,000 pixels in FITS tables, up to its drawn Look tab."""
+    from astropy.table import Table
+
+    with tempfile.TemporaryDirectory() as folder:
+        for index, epoch in enumerate(dn.simulate(epochs=40, resolution=80_000, window=(4000, 6080), seed=1)[0]):
+            columns = {"wave": epoch.wavelength, "flux": epoch.flux, "error": epoch.error}
+            Table(columns, meta={"SPEC_RES": 80_000}).write(Path(folder, f"{index:02}.fits"))
+        with multiprocessing.get_context("forkserver").Pool(1) as pool:
+            print(pool.apply(_open_workbench, [folder]))
+
+
 def _delay(page: Any, explorer: Any) -> str:
     """The median times from a key press on an explorer's first slider to the first and last frames of its effect."""
     from jupyter_browser import settle
@@ -169,7 +194,9 @@ def notebooks() -> None:
 
 
 def main() -> None:
-    sections = {section.__name__: section for section in (growth, look, notebooks, methods, explorers, figures)}
+    sections = {
+        section.__name__: section for section in (growth, look, workbench, notebooks, methods, explorers, figures)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=sections, default=list(sections))
     chosen = parser.parse_args().only

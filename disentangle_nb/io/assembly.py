@@ -82,7 +82,8 @@ def _correction(exposure: Exposure, frame: Frame | None) -> tuple[float, str | N
         if frame:
             raise InputError(
                 f"{exposure.source} lacks the time or position needed for a barycentric correction. "
-                "Correct its wavelengths yourself, and give frame='barycentric'."
+                "Give position= (--position) and the times, or correct its wavelengths yourself and give "
+                "frame='barycentric'."
             )
         return (
             0.0,

@@ -107,7 +107,8 @@ def _orbit_facts(orbit: dict[str, Any]) -> list[tuple[str, str]]:
     ]
 
 
-def _facts(fit: dict[str, Any]) -> list[tuple[str, str]]:
+def facts(fit: dict[str, Any]) -> list[tuple[str, str]]:
+    """What was measured, as labels and their texts."""
     speed = estimate_text(**fit["systemic_velocity"])
     rows = [
         ("Mass ratio M_B/M_A", estimate_text(**fit["mass_ratio"])),
@@ -139,7 +140,8 @@ def _facts(fit: dict[str, Any]) -> list[tuple[str, str]]:
     return [*rows, ("Fit", setup.format(**settings, parts=f"{count} windows in " if count > 1 else ""))]
 
 
-def _epoch_table(fit: dict[str, Any]) -> list[list[str]]:
+def epoch_table(fit: dict[str, Any]) -> list[list[str]]:
+    """A header, and a row of texts for each epoch."""
     table = [["Epoch", "Time (d)", "v_A (km/s)", "v_B (km/s)", "v_C (km/s)", "B's light", ""]]
     # On an orbit, the epochs' velocities are the model's own, and would mislead.
     measured = fit["measured_velocities"] if fit["orbit"] else []
@@ -179,8 +181,8 @@ def as_text(fit: dict[str, Any], *, warnings: bool = True) -> str:
     remarks += [remark("Warning", warning) for warning in fit["warnings"] if warnings]
     blocks = [
         [_headline(fit), textwrap.fill(fit["reason"], WIDTH)],
-        aligned(_facts(fit), right_from=2),
-        aligned(_epoch_table(fit)),
+        aligned(facts(fit), right_from=2),
+        aligned(epoch_table(fit)),
         remarks,
     ]
     return "\n\n".join("\n".join(block) for block in blocks if block)
@@ -228,7 +230,7 @@ def html_remarks(warnings: Iterable[str], notes: Iterable[str]) -> str:
 
 def as_html(fit: dict[str, Any]) -> str:
     """The summary as an HTML fragment."""
-    tables = html_table(_facts(fit), header=False) + html_table(_epoch_table(fit))
+    tables = html_table(facts(fit), header=False) + html_table(epoch_table(fit))
     return (
         f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{escape(_headline(fit))}</b><br>{escape(fit["reason"])}</p>'
         f'<div style="display:flex;flex-wrap:wrap;gap:1em 2em;align-items:start;margin-bottom:.7em">{tables}</div>'

@@ -176,7 +176,7 @@ BOXES = {
     "templates": Box("Templates", METHOD, "a folder, or none", lambda text: text.lower() != "none" and text),
     "median_width": Box("Median (km/s)", METHOD, "8000", help="The width of the running median that normalises."),
     "gamma": Box("Smoothing γ", METHOD, "chosen"),
-    "band_limited": _switch("Band-limited shifts", METHOD),
+    "band_limited": _list("Band-limited", METHOD, "no", ("yes", "yes, with the paper's"), parse=bool),
     "same_metallicity": _switch("One [Fe/H] for both stars", METHOD),
     "mass_a": Box("A's mass (M☉)", COMPANION, "a normal star's", _known("mass_a")),
     "tilt": Box("Inclination (°)", COMPANION, "any", _known("inclination")),

@@ -179,7 +179,7 @@ def test_an_error_in_a_callback_is_shown_as_text():
     bench = widgets.Workbench()
     bench.controls["source"].value = "<img src=x onerror=alert(1)>"
     assert "does not exist" in bench.status
-    assert not any("<img" in child.value for child in (bench._status, bench._code))
+    assert "&lt;img" in bench._bottom.html and "<img" not in bench._bottom.html
     bench.press("Reset")
     assert bench.error is None
 

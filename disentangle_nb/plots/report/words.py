@@ -85,7 +85,7 @@ def verdict(result: Record) -> str:
 
 def numbers(result: Record, fit: dict[str, Any]) -> str:
     """What was measured. ``fit`` is the result's `to_dict`."""
-    rows = [row for row in summary._facts(fit) if row[0] not in ("Flags", "Fit") and row[1] != "unknown"]
+    rows = [row for row in summary.facts(fit) if row[0] not in ("Flags", "Fit") and row[1] != "unknown"]
     if result.verdict in ("SB1", "constant"):
         limits = [("A companion's light, over A's", text) for label, text in rows if label.startswith("Light ratio")]
         rows = [row for row in rows if not row[0].startswith(OF_TWO_STARS)]
@@ -164,7 +164,7 @@ def left_out(result: Record) -> str:
 
 def epochs(fit: dict[str, Any]) -> str:
     """Each epoch with its date and velocities. ``fit`` is a result's `to_dict`."""
-    header, *rows = summary._epoch_table(fit)
+    header, *rows = summary.epoch_table(fit)
     dated = [
         [str(index), row[0], date_of(epoch["time"], "%Y-%m-%d %H:%M"), *row[1:]]
         for index, (row, epoch) in enumerate(zip(rows, fit["epochs"], strict=True))
