@@ -44,8 +44,7 @@ def texts(path):
 SOLUTIONS = {
     f"{path.stem[:2]}.{number}": code
     for path in PATHS
-    for text in texts(path)
-    for number, fold in enumerate(re.findall(r"<summary>Solution.*?</details>", text, re.S), 1)
+    for number, fold in enumerate(re.findall(r"<summary>Solution.*?</details>", "".join(texts(path)), re.S), 1)
     for code in re.findall(r"```python\n(.*?)```", fold, re.S)
 }
 

@@ -14,6 +14,7 @@ from scipy.signal import find_peaks
 
 import disentangle_nb as dn
 from disentangle_nb import core, widgets
+from disentangle_nb.methods.likelihood.calibration import THRESHOLDS
 
 GUIDED = sorted(set(widgets.__all__) - {"Explorer", "show", "Workbench", "GridExplorer", "ClaimExplorer"})
 GUIDED += ["GiraffeExplorer", "GiraffeMassExplorer"]
@@ -402,7 +403,7 @@ def _(scene, answer, explorer):
 @claim("Search", "Start with one star")
 def _(scene, answer, _):
     assert scene.scatter > 1.5 and answer.scatter < 1.1
-    assert answer.costs[1] < answer.costs[0] / 10
+    assert answer.costs[1] < min(answer.costs[0] / 10, *answer.costs[2:])
 
 
 @claim("Search", "Search what is left")
@@ -419,7 +420,7 @@ def _(scene, answer, _):
 @claim("Search", "When there is nothing")
 def _(scene, answer, __):
     assert answer.result.verdict == "SB1"
-    assert answer.costs[1] < 1.5 * answer.luck < scene.costs[1] / 3
+    assert answer.costs[1] == 0 and np.delete(answer.costs, 1).min() > THRESHOLDS.lead and answer.luck > 0
 
 
 # 07

@@ -214,7 +214,7 @@ class AnchorExplorer(Explorer):
         self._misfit.reveal(told_ratio is not None, "key to true α")
         return (
             f"These shifts mean a systemic velocity of {systemic:z.0f} km/s{true_velocity}. Your α is {ratio:.3f}"
-            f"{true_ratio}.\nThe fit to the observed spectra has χ² = {chi2:,.0f}, and no slider here can change that."
+            f"{true_ratio}.\nThe fit to the observed spectra has χ² = {chi2:,.0f}."
         )
 
     def _program(self) -> str:

@@ -5,6 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from ....core import cross_correlate
+from ....methods.likelihood.calibration import THRESHOLDS
 from ....pipeline import (
     Candidates,
     compare,
@@ -47,8 +48,8 @@ STEPS = [
         question="The top picture is what a model leaves over, with one epoch to a row. Noise is even grey speckle. "
         "This model is one star at rest. Let it move. How much of the pattern goes?",
         answer="All of it. One moving star leaves only noise, and the bottom bars show its cost falling. "
-        "The cost is like χ², but it also charges a model for its freedom to fit noise. The small lead of two stars "
-        "is luck, as the last step shows.",
+        "The cost is like χ², but it also charges a model for its freedom to fit noise. That is why the models "
+        "with a second spectrum do worse.",
         uses=["explanation"],
         scene={"light_ratio": 0.0},
         moves={"explanation": ONE_STAR},
@@ -78,8 +79,8 @@ STEPS = [
         question="Take the companion away again. The search will still return its best track. Will that make the "
         "verdict SB2?",
         answer="No. Among many tracks through noise, one is always a little dark. That track may swing far off the "
-        "picture. The dashed line is what such luck is worth. For an SB2, the bar of one moving star must reach well "
-        "past it. Here it does not, so the verdict is SB1.",
+        "picture. So two stars are charged for what such luck is worth, and here they lose. A verdict is given only if "
+        "the winner's rivals all trail past the dashed line. They do, so it is SB1.",
         uses=["light_ratio"],
         scene={"explanation": TWO_STARS},
         moves={"light_ratio": 0.0},
@@ -103,7 +104,7 @@ class SearchExplorer(Explorer):
         self._costs.name_ticks("y", dict(enumerate(MODELS))).frame(x=(0.5, 5e6))
         self._costs.name_ticks("x", {10**power: f"{10**power:,}" for power in range(6)})
         self._costs.figure.frame_align = False
-        self._costs.rule("luck", dash="dashed").key("what luck would gain", TRUTH, line_dash="dashed")
+        self._costs.rule("lead", at=THRESHOLDS.lead, dash="dashed").key("too close to call", TRUTH, line_dash="dashed")
         self._costs.words("numbers", text_align="left", x_offset=4, background_fill_color=PAPER, level="overlay")
         super().__init__(
             stack(self._left, self._track, self._costs),
@@ -132,13 +133,12 @@ class SearchExplorer(Explorer):
         costs -= costs.min()
         ends, colours = np.maximum(costs, 0.55), [ACCENT if each == name else DATA for each in MODELS]
         self._costs.show(bars=(range(4), ends, colours), numbers=(ends, range(4), [f"{cost:,.0f}" for cost in costs]))
-        self._costs.show(luck=(luck := compare(candidates).chance))
         along_b = [np.interp(v, lags, row) for v, row in zip(subject.velocities[1], matches, strict=True)]
         self.readings = {"scatter": residuals.std(), "track": np.mean(along_b), "costs": costs, "result": result}
-        self.readings["luck"] = luck
+        self.readings["luck"] = luck = compare(candidates).chance
         return (
             f"The model “{name}” leaves residuals of {residuals.std():.2f} times the noise. The verdict is "
-            f"{verdict_text(result)}."
+            f"{verdict_text(result)}.\nThe cost of two stars includes {luck:.0f} for what luck alone would gain them."
         )
 
     def _program(self) -> str:
