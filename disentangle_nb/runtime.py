@@ -1,7 +1,9 @@
-"""Progress bars and thread limits."""
+"""Progress bars, thread limits and memory."""
 
+import ctypes
 import math
 import os
+import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
@@ -110,3 +112,9 @@ def _controller() -> ThreadpoolController:
 def one_thread() -> AbstractContextManager[Any]:
     """Hold BLAS to one thread. The matrices here are small, and waking threads costs more than it saves."""
     return _controller().limit(limits=1, user_api="blas")
+
+
+def release_memory() -> None:
+    """Hand freed memory back to the system. Linux's C library keeps that of arrays the size of a spectrum."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)

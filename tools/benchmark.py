@@ -120,11 +120,9 @@ def _open_workbench(folder: str) -> str:
     bench = widgets.Workbench()
     opening = seconds(lambda: bench.set(source=folder))
     masking = seconds(lambda: bench.set(masks=[(5000, 5010)]))
-    memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * MEGABYTES
-    bench.press("Fit")
     bench.close()
-    fitting = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * MEGABYTES
-    return f"opened in {opening:.1f} s, a mask in {masking:.1f} s; {memory:.0f} MB, and {fitting:.0f} MB for a fit"
+    memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * MEGABYTES
+    return f"opened in {opening:.1f} s, and a mask added in {masking:.1f} s; {memory:.0f} MB"
 
 
 def workbench() -> None:

@@ -4,7 +4,7 @@ import codecs
 import csv
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -34,6 +34,7 @@ SPELLINGS = str.maketrans(
     {"−": "-", "D": "e", "d": "e", "\xa0": None, "\u202f": None, "\u2009": None, " ": None, "'": None, "’": None}
 )
 FULL_WIDTH = str.maketrans("０１２３４５６７８９．－＋", "0123456789.-+")  # as East Asian keyboards type them
+BEGINNING = 1000  # lines of a long table that are read with every care, before the rest is tried in one go
 SAMPLE = 300  # lines on which the delimiter and decimal mark are decided
 
 
@@ -142,7 +143,28 @@ def _dialect(lines: list[str], name: str) -> tuple[str, str]:
 
 def read_numbers(text: str, name: str) -> Numbers:
     """Find the table of numbers in a text. Missing cells become NaN."""
-    lines = [(index, line) for index, line in enumerate(text.splitlines(), 1) if line.strip(' \t;,|"')]
+    lines = text.splitlines()
+    return _read_if_regular(lines, name) or _read_each_line(lines, name)
+
+
+def _read_if_regular(lines: list[str], name: str) -> Numbers | None:
+    """A long table that goes on in plain numbers as it has begun, which numpy reads ten times as fast. Else None."""
+    if len(lines) < 2 * BEGINNING or not lines[BEGINNING - 1].strip():
+        return None
+    try:
+        start = _read_each_line(lines[:BEGINNING], name)
+        delimiter = None if start.delimiter == " " else start.delimiter
+        rest = np.loadtxt(lines[BEGINNING - 1 :], delimiter=delimiter, comments=None, ndmin=2)
+    except ValueError:  # which an InputError is
+        return None
+    # Both have read one line, and must agree on it.
+    if start.notes or not np.array_equal(start.values[-1], rest[0]) or np.isinf(rest).any() or np.isnan(rest[-1]).any():
+        return None
+    return replace(start, values=np.vstack([start.values, rest[1:]]))
+
+
+def _read_each_line(all_lines: list[str], name: str) -> Numbers:
+    lines = [(index, line) for index, line in enumerate(all_lines, 1) if line.strip(' \t;,|"')]
     plain = [line for _, line in lines if not COMMENT.match(line)]
     delimiter, decimal = _dialect(plain, name)
     rows = {index: _row(line, delimiter, decimal) for index, line in lines if not COMMENT.match(line)}

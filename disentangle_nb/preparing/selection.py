@@ -117,7 +117,8 @@ def _check(observations: Observations) -> None:
 
 
 def _without_bad_pixels(epoch: Epoch) -> Epoch:
-    return replace(epoch, flux=np.where(bad_pixels(epoch.flux, error=epoch.error), np.nan, epoch.flux))
+    bad = bad_pixels(epoch.flux, error=epoch.error) & ~np.isnan(epoch.flux)
+    return replace(epoch, flux=np.where(bad, np.nan, epoch.flux)) if bad.any() else epoch
 
 
 def _look(observations: Observations, epochs: list[Epoch], indices: Array, options: Options) -> Sight:

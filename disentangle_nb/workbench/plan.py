@@ -14,11 +14,12 @@ from ..inspection import Look
 from ..observations import Epoch, Observations
 from ..options import Options
 from ..preparing.window import coverage
+from ..records.prepared import Prepared
 from ..records.seen import Range
 from ..stars import TemplateGrid
 from .choices import Choices, overlap
 
-# The options on which it depends what a fit leaves out.
+# The options on which it depends how the data are prepared.
 SEEN = ("window", "mask", "keep", "resolution", "median_width", "rivals", "third", "variable_light", "templates")
 YOURS = "yours"
 NOTHING_NEW = 0.3  # share of its S/N for which an epoch counts, at a velocity that a better one has
@@ -114,8 +115,12 @@ class Plan:
             raise InputError(" ".join([*cause, "A fit needs at least two epochs, taken on different nights."]))
         seen = {name: self.options[name] for name in SEEN if name in self.options}
         for options in ({name: value for name, value in seen.items() if name == "resolution"}, seen):
-            key = repr((self.chosen, options))
-            look = self._looks.get(key) or earlier.get(key) or Look(self.to_fit(), checked_options(options))
+            key = repr((self.chosen, self.retimed, options))
+            look = (
+                self._looks.get(key)
+                or earlier.get(key)
+                or Look(self.observations[self.chosen], checked_options(options))
+            )
             self._looks[key], self.overview = look, self.overview or look
         self.look = look
         assert self.overview
@@ -123,10 +128,11 @@ class Plan:
         if look._prepared is None:
             raise InputError(look.warnings[-1])
 
-    def to_fit(self) -> Observations:
-        """The epochs that a fit is given."""
-        assert self.observations
-        return self.observations[self.chosen]
+    @property
+    def prepared(self) -> Prepared:
+        """The data as a fit takes them, if there is no `problem`."""
+        assert self.look and self.look._prepared
+        return self.look._prepared
 
     @property
     def fingerprints(self) -> dict[str, str]:

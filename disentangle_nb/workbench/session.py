@@ -16,6 +16,7 @@ from ..io.files import expand
 from ..observations import MJD_ZERO, Observations
 from ..records.estimates import plain
 from ..result import Result, load
+from ..runtime import release_memory
 from ..stars import simulate
 from . import boxes
 from .choices import Choices
@@ -255,7 +256,8 @@ class Session:
         untimed = [row.name for row in plan.rows if row.used and row.time is None]
         if plan.checked.orbit and untimed:
             raise InputError(f"An orbit needs every epoch's time, and {untimed[0]} has none. Type them under Files.")
-        self._worker.start(plan.to_fit(), plain(plan.options))
+        release_memory()  # the fit may need as much again, and Binder has 2 GB
+        self._worker.start(plan.prepared, plan.options)
         self._running = self.recipe, self.code
 
     def finish_fit(self) -> Fit | None:

@@ -1,26 +1,30 @@
 """Fitting in a process of its own, which leaves the page alive and can be stopped at once.
 
-The two sides speak through files, so that asking how a fit stands never waits, and needs no thread.
+The two sides speak through files in a private folder, so that asking how a fit stands never waits, and needs no thread.
+The process gets only the prepared window, which the look has made already, and not the whole spectra.
 """
 
-import json
 import os
+import pickle
 import subprocess
 import sys
 import tempfile
 import time
 import weakref
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ..core.types import InputError
 from ..io.saving.writing import write_whole
-from ..observations import Observations
-from ..pipeline import disentangle
-from ..runtime import stages_told_to
+from ..pipeline import compare, refine, report, search
+from ..records.prepared import Prepared
+from ..runtime import one_thread, stages_told_to
+from .plan import checked_options
 
-SPECTRA, STAGE, RESULT, FAILURE, LOG = "spectra.fits", "stage", "result.fits", "failure", "log"
+LARGE = 100_000  # epochs × pixels, beyond which a process is not kept, since it would keep its memory too
+JOB, STAGE, RESULT, FAILURE, LOG = "job", "stage", "result.fits", "failure", "log"
 
 
 class Worker:
@@ -30,24 +34,24 @@ class Worker:
         self._process: Any = None
         self._folder = tempfile.TemporaryDirectory()
         self._files = Path(self._folder.name)
-        self._started = 0.0
+        self._started, self._is_large = 0.0, False
 
-    def start(self, observations: Observations, options: Mapping[str, Any]) -> None:
-        """Begin a fit. The ``options`` must be of JSON's types."""
+    def start(self, prepared: Prepared, options: Mapping[str, Any]) -> None:
+        """Begin a fit, with the ``options`` of `disentangle` under which the data were prepared."""
         if self._process is None or self._process.poll() is not None:
             self._launch()
         self._started = time.monotonic()
         for name in (STAGE, RESULT, FAILURE):
             (self._files / name).unlink(missing_ok=True)
-        observations.save(self._files / SPECTRA, overwrite=True)
-        job = {"files": str(self._files), "folder": str(Path.cwd()), "options": options}
-        print(json.dumps(job), file=self._process.stdin, flush=True)
+        self._is_large = prepared.flux.size > LARGE
+        (self._files / JOB).write_bytes(pickle.dumps((replace(prepared, library=None), options, Path.cwd())))
+        print(file=self._process.stdin, flush=True)
 
     def _launch(self) -> None:
         self.stop()
         with (self._files / LOG).open("wb") as log:
             self._process = subprocess.Popen(
-                [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
+                [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()", self._files],
                 stdin=subprocess.PIPE,
                 stdout=log,
                 stderr=log,
@@ -68,6 +72,8 @@ class Worker:
         """The result's file, or None while the fit goes on. It raises if the fit has failed."""
         status = self._process.poll()
         if (self._files / RESULT).exists():
+            if self._is_large:
+                self.stop()
             return self._files / RESULT
         if (self._files / FAILURE).exists():
             raise InputError((self._files / FAILURE).read_text(encoding="utf-8"))
@@ -94,24 +100,25 @@ def _end(process: Any) -> None:
     process.communicate()
 
 
-def _fit(files: Path, options: Mapping[str, Any]) -> None:
+def _fit(files: Path) -> None:
     def tell(doing: str) -> None:
         (files / STAGE).write_text(doing, encoding="utf-8")
 
-    tell("Looking at the epochs")
-    with stages_told_to(tell):
-        result = disentangle(Observations.load(files / SPECTRA), progress=False, **options)
+    prepared, given, folder = pickle.loads((files / JOB).read_bytes())
+    os.chdir(folder)
+    options = checked_options(given)
+    with one_thread(), stages_told_to(tell):
+        result = report(refine(compare(search(replace(prepared, library=options.library), options=options))))
     tell("Measuring the spectra and the velocities")
     result.save(files / RESULT)
 
 
 def serve() -> None:
-    """Answer jobs from standard input, a line of JSON each, until it closes."""
-    for job in map(json.loads, sys.stdin):
-        files = Path(job["files"])
+    """Make the fit that waits in the folder named on the command line, for each line of standard input."""
+    files = Path(sys.argv[1])
+    for _ in sys.stdin:
         try:
-            os.chdir(job["folder"])
-            _fit(files, job["options"])
+            _fit(files)
         except Exception as error:  # the page must hear of any failure
             text = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
             write_whole(files / FAILURE, text.encode(errors="backslashreplace"), overwrite=True)

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import disentangle_nb as dn
+from disentangle_nb.io import cells
 from disentangle_nb.io import files
 
 RNG = np.random.default_rng(0)
@@ -171,3 +172,16 @@ def test_a_doubtful_list_is_refused(two_files, listed, words):
 def test_a_pandas_table_lists_files_too(two_files):
     table = pd.DataFrame({"file": [two_files / "b.txt", two_files / "night 1.txt"], "mjd": [60000.0, None]})
     assert [epoch.time for epoch in dn.read(table)] == [2460000.5, None]
+
+
+@pytest.mark.parametrize(
+    ("late", "is_regular"),
+    [("7 nan 1", True), ("", True), ("# a remark", False), ("7 inf 1", False), ("7 1", False), ("7 1D3 1", False)],
+)
+def test_a_long_table_is_read_the_same_by_the_quick_way(late, is_regular):
+    lines = ["# wavelength flux error", *(f"{5000 + index / 8} {index % 7}.5 0.1" for index in range(2500))]
+    lines.insert(2200, late)
+    quick, careful = cells.read_numbers("\n".join(lines), "a"), cells._read_each_line(lines, "a")
+    np.testing.assert_array_equal(quick.values, careful.values)
+    assert (quick.notes, quick.preamble) == (careful.notes, careful.preamble)
+    assert (cells._read_if_regular(lines, "a") is not None) == is_regular

@@ -166,7 +166,7 @@ def test_times_can_be_typed_for_spectra_that_came_from_no_file(small, worker, tm
     session.adopt(session.with_times({2: "7.5"}))
     monkeypatch.setattr(dn, "disentangle", lambda observations: observations)
     assert [epoch.time for epoch in run(session.code, obs=small)] == [row.time for row in session.plan.rows]
-    assert session.plan.rows[2].time == 7.5
+    assert session.plan.rows[2].time == session.plan.prepared.times[2] == 7.5
 
 
 def test_a_folder_is_read_again_before_a_fit_and_fits_are_kept_with_what_differed(session, files, fit, worker):

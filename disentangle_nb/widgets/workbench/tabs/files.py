@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from ....workbench import entries
 from ....workbench.boxes import READING
 from ....workbench.plan import Row
 from ....workbench.session import REMOVED
-from ....workbench.shelf import as_typed
+from ....workbench.shelf import Reading, as_typed
 from .. import markup
 from ..desk import Desk, Tab
 from ..markup import button, text
@@ -29,7 +30,7 @@ class FilesTab(Tab):
     def __init__(self, desk: Desk) -> None:
         self.main = Pane(desk.act)
         super().__init__(desk, self.main)
-        self._described: tuple[Any, str] = None, ""
+        self._described = WeakKeyDictionary[Reading, str]()
         self.actions = {
             "tick epoch": lambda key, ticked: self.tick(int(key), ticked),
             "time": lambda key, typed: self._retime(self.session.with_times({int(key.split()[1]): typed})),
@@ -139,7 +140,7 @@ class FilesTab(Tab):
     def _files(self) -> str:
         """What each file says of itself, which is worked out only when the files have changed."""
         reading = self.session.reading
-        if reading is not self._described[0] and reading.files:
+        if reading not in self._described and reading.files:
             facts = words.table(overview.table([overview.to_dict(each) for each in reading.exposures]))
             files = "".join(
                 f"<li>{text(path.name)} {button('toggle file', 'Take out', as_typed(path), style='dn-link')}</li>"
@@ -147,5 +148,5 @@ class FilesTab(Tab):
             )
             title = f"{words.counted(len(reading.files), 'file')} in use"
             html = markup.fold("What the files say", f'<div class="dn-wide">{facts}</div>')
-            self._described = reading, html + markup.fold(title, f"<ul>{files}</ul>")
-        return self._described[1] if reading.files else ""
+            self._described[reading] = html + markup.fold(title, f"<ul>{files}</ul>")
+        return self._described.get(reading, "")
