@@ -8,8 +8,7 @@ import pandas as pd
 import pytest
 
 import disentangle_nb as dn
-from disentangle_nb.io import cells
-from disentangle_nb.io import files
+from disentangle_nb.io import cells, files
 
 RNG = np.random.default_rng(0)
 WAVE = np.round(np.linspace(5000, 5100, 200), 4)
