@@ -1,8 +1,9 @@
 """Measure `dn.companions` on simulated binaries, and on the cases that it must get right. See docs/companions.md.
 
 The spectra are those of accuracy.py: from --models, or else from $DISENTANGLE_NB_DATA/models. With neither they are
-the bundled ones, which flatters the limits. The true stars follow an observed scale of dwarfs and shine as black
-bodies, so they share nothing with the isochrones and continua by which they are judged.
+the bundled ones, which flatters the limits. A giant's always are, since those models are all of dwarfs. The true stars
+follow an observed scale of dwarfs and shine as black bodies, so they share nothing with the isochrones and continua by
+which they are judged.
 """
 
 import argparse
@@ -19,7 +20,7 @@ import pandas as pd
 import disentangle_nb as dn
 from disentangle_nb import core
 from disentangle_nb.companions.kinds import KINDS
-from disentangle_nb.companions.relations import roche_lobe, separation
+from disentangle_nb.companions.relations import SUN_LOGG, roche_lobe, separation
 from disentangle_nb.core.types import Array
 from disentangle_nb.orbits import kepler
 from disentangle_nb.stars.library import log_black_body
@@ -59,6 +60,10 @@ class Body:
     teff: float = 0.0
     radius: float = 0.0
     vsini: float | None = None
+
+    @property
+    def logg(self) -> float:
+        return float(SUN_LOGG + np.log10(self.mass / self.radius**2))
 
     def light(self, wavelength: float) -> float:
         return float(self.radius**2 * np.exp(log_black_body(self.teff, wavelength))) if self.radius else 0.0
@@ -131,11 +136,14 @@ def observe(system: dict[str, Any], models: str | None, rng: np.random.Generator
         paths[1:] = [paths[1] + second[0].mass * inner, paths[1] - first.mass * inner]
 
     grid = core.LogGrid.spanning(*WINDOWS[resolution], 1 / (3 * resolution))
-    camera = Spectrograph(grid, resolution, "air", accuracy.library(models, "hot") or BUNDLED)
+    dwarfs, giants = (
+        Spectrograph(grid, resolution, "air", each or BUNDLED) for each in (accuracy.library(models, "hot"), None)
+    )
     bodies, flux = [system["a"], first, *second], np.zeros((count, grid.size))
     lights = np.array([body.light(float(grid.wavelength.mean())) for body in bodies])
     for body, path, share in zip(bodies, paths, lights / lights.sum(), strict=True):
-        star = None if body.vsini is None else dn.Star(body.teff, vsini=body.vsini)
+        star = None if body.vsini is None else dn.Star(body.teff, body.logg, vsini=body.vsini)
+        camera = giants if body is first and system["kind"] == "giant" else dwarfs
         flux += share * np.array([camera.observe(star, velocity=each) if star else np.ones(grid.size) for each in path])
     error = np.full(flux.shape, 1 / rng.uniform(30, 100))
     observations = dn.Observations.from_arrays(
@@ -160,7 +168,7 @@ def trial(models: str | None, seed: int) -> dict[str, Any]:
     repr(table)
     seconds, rows = time.process_time() - started, table.set_index("kind")
     true, others = rows.loc[kind], rows.drop(index=kind)
-    row = {"seed": seed, "kind": kind, "verdict": result.verdict, "swapped": is_swapped, "seconds": seconds}
+    row = {"seed": seed, "kind": system["kind"], "verdict": result.verdict, "swapped": is_swapped, "seconds": seconds}
     return row | {
         "concluded": table.conclusive,
         "SB1": table.conclusive and result.verdict == "SB1",
@@ -178,7 +186,7 @@ def kinds(options: argparse.Namespace) -> None:
         rows = pd.DataFrame(pool.map(partial(trial, options.models), seeds))
     if options.out:
         rows.to_csv(options.out, index=False)
-    counted = ["concluded", "SB1", "true kind excluded", "true mass excluded", "called dark"]
+    counted = ["concluded", "SB1", "swapped", "true kind excluded", "true mass excluded", "called dark"]
     table = rows.assign(mocks=1).groupby("kind", sort=False)[["mocks", *counted]].sum()
     print(pd.concat([table, table.sum().to_frame("all").T]).to_string())
     concluded = rows[rows["concluded"]]

@@ -216,7 +216,10 @@ class Conclusion:
         else:
             tilt = f"The inclination is {self.inclination}°." if self.inclination else "The orbit may have any tilt."
             yield f"The mass function is {wording.span_text(orbit.mass_function, 'M☉')}. {tilt}"
-        if not (evidence.has_limits or evidence.seen):
+        if evidence.seen:
+            yield "B's light is not held against any kind of star, since mass may have passed between the two."
+            return
+        if not evidence.has_limits:
             cause = "There are no spectra" if self.inquiry.result is None else "No template matches star A"
             yield f"{cause}, so only B's mass and size are judged, and not its light."
         elif star.teff:

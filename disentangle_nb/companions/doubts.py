@@ -32,6 +32,8 @@ CAVEATS = {
 
 def refusal_of(result: Record) -> str:
     """Why this result supports no conclusion, or nothing."""
+    if result.verdict == "undetermined" and "second_spectrum" in result.flags:
+        return "the verdict is undetermined. A second spectrum is present, and it may be the companion's"
     if result.verdict not in ("SB1", "SB2"):
         return f"the verdict is {result.verdict}, and only an SB1 or an SB2 says what orbits what"
     if cause := next((text for flag, text in REFUSALS.items() if flag in result.flags), ""):
@@ -89,7 +91,7 @@ def why_stripped(evidence: Evidence, mass_a: Span) -> str:
     radius = star.radius(mass_a.best)
     if radius and radius.best > NEARLY_FULL * room.best:
         return "it fills most of its Roche lobe, or all"
-    if not room.low < LARGEST_GIANT:
+    if np.isnan(room.best) or room.low > LARGEST_GIANT:
         return ""
     if radius is None:
         return "its size is unknown, and the orbit is close enough"

@@ -27,7 +27,7 @@ class Ground(StrEnum):
     NO_ROOM = auto()
     LINES = auto()
     DILUTION = auto()
-    UNLIKE_B = auto()
+    SEEN = auto()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -106,7 +106,7 @@ def _by_mass(kind: Kind, mass_b: Span) -> Finding | None:
 def _remnant(kind: Kind, evidence: Evidence, mass_a: Span, mass_b: Span) -> Finding:
     """It may be too faint for any limit, so only its mass tells against it, unless B is seen."""
     if evidence.seen and not (kind.name == "white_dwarf" and _is_small(evidence, evidence.seen, mass_a.low)):
-        return Finding(kind=kind, ground=Ground.UNLIKE_B)
+        return Finding(kind=kind, ground=Ground.SEEN)
     masses = max(kind.lightest, mass_b.low), min(kind.heaviest, mass_b.high)
     return Finding(kind=kind, ground=Ground.ALLOWED, masses=masses)
 
@@ -143,7 +143,7 @@ def _shining(kind: Kind, evidence: Evidence, trials: Array, mass_b: Span) -> Fin
         weighs[index] = (upper >= max(low, kind.lightest)) & (models.mass <= high)
         fits[index] = _has_room(models, mass_a, evidence)
 
-    limit = np.minimum(by_lines, evidence.seen.light_ratio.high if evidence.seen else candidates.by_dilution)
+    limit = np.minimum(by_lines, candidates.by_dilution)
     remain = weighs & fits & (light <= limit)
     # The example is one that remains if any does, or else one that has room, or else the smallest.
     among = next((each for each in (remain, weighs & fits, weighs) if each.any()), weighs)
@@ -165,8 +165,6 @@ def _shining(kind: Kind, evidence: Evidence, trials: Array, mass_b: Span) -> Fin
         masses = max(models.mass[left].min(), mass_b.low, kind.lightest), min(upper[left].max(), mass_b.high)
     elif not (weighs & fits).any():
         ground = Ground.NO_ROOM
-    elif evidence.seen:
-        ground = Ground.UNLIKE_B
     else:
         ground = Ground.LINES if by_lines[place] < candidates.by_dilution[row] else Ground.DILUTION
     return Finding(

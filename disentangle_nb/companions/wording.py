@@ -56,14 +56,9 @@ def reason(finding: Finding, judgement: Judgement, evidence: Evidence) -> str:
 
 
 def _beside_a_seen_star(finding: Finding) -> str:
-    noun, example = finding.kind.noun, finding.example
+    noun = finding.kind.noun
     if finding.is_allowed:
-        return f"B is seen, and {noun} could have its mass and be no brighter. Its labels in result.stars say more."
-    if example:
-        return (
-            f"B is seen, with at most {figures(example.limit)} times A's light, and {noun} of its mass would give at "
-            f"least {figures(example.light_ratio)}."
-        )
+        return f"B is seen, and {noun} can have its mass. Its Teff, log g and spin in result.stars say what it is."
     if finding.kind.name == "white_dwarf":
         return "B is seen, and is too large for a white dwarf."
     return f"B is seen, and has a star's absorption lines. {noun.capitalize()} has none."
@@ -111,12 +106,12 @@ def answer(judgement: Judgement, evidence: Evidence) -> str:
 def _seen_answer(judgement: Judgement, evidence: Evidence) -> str:
     assert evidence.seen
     mass_b, teff = judgement.mass_b, evidence.seen.teff.best
-    star = "a star" if np.isnan(teff) else f"a star of about {figures(teff)} K"
+    star = "star B" if np.isnan(teff) else f"star B, of about {figures(teff)} K"
     weight = mass_range(mass_b.low, mass_b.high)
     if np.isfinite(mass_b.best):
         weight = f"{figures(mass_b.best, 3)} M☉ (at the outside, {weight})"
-    unlike = "" if judgement.allowed else " That is more than its light allows, so check A's mass and radius."
-    return f"The companion is seen, so it is not dark: it is star B, {star}, and weighs {weight}.{unlike}"
+    unlike = "" if judgement.allowed else " No star of that mass fits the orbit, so check A's mass."
+    return f"The companion is seen, so it is not dark: it is {star}. It weighs {weight}.{unlike}"
 
 
 def span_text(span: Span, unit: str) -> str:

@@ -50,10 +50,10 @@ def on_the_mass_ratio(apart: Array, precision: float, width: float, past: Array,
     velocity's weight over an old one's. Lines that lie within their ``width`` of each other count for less.
     """
 
-    def leverage(separation: Array, blend: float) -> Array:
-        return separation**4 / (separation**2 + blend**2)
-
-    return np.log2(1 + precision * leverage(apart, width).mean(axis=0) / leverage(past, past_width).sum()) / 2
+    old, new = past**2 / (past**2 + past_width**2), precision * apart**2 / (apart**2 + width**2)
+    mean = np.average(past, weights=old)
+    added = new * old.sum() / (new + old.sum()) * (apart - mean) ** 2  # a slope needs the other epochs as its pivot
+    return np.log2(1 + added.mean(axis=0) / np.sum(old * (past - mean) ** 2)) / 2
 
 
 def on_the_limit(frequency: Array, old: Array, new: Array, past: Array, predicted: Array) -> Array:

@@ -29,7 +29,8 @@ REMNANTS = {"white_dwarf": 2.5e-5, "neutron_star": 5e-6, "black_hole": 1e-6}  # 
 SHADE = "#7A6FB0"
 CAPTION = (
     "Each line gives the least light that one kind of companion could have, and is thick at the masses that remain. "
-    "The orbit excludes the grey masses, and the spectra the purple light. Each kind is held against its own limit."
+    "The orbit excludes the grey masses. In the paler purple a normal star's lines would be seen, and in the darker a "
+    "star with no lines would drown A's. Each kind is held against its own limit."
 )
 LEFT = {"text_align": "left", "x_offset": 5}
 
@@ -67,7 +68,7 @@ class CompanionChart(Chart):
         findings = {finding.kind.name: finding for finding in conclusion.judgement.findings}
         for finding in findings.values():
             self._show_kind(finding)
-        words = [(MASSES[0], 0.4 * BRIGHTEST, "too light for the orbit")] if mass_b.low > 3 * MASSES[0] else []
+        words = [(MASSES[0], 0.4 * BRIGHTEST, "too light")] if mass_b.low > 2 * MASSES[0] else []
         low, high = np.clip([mass_b.low, mass_b.high], *MASSES)
         self.show(masses=([MASSES[0], high], [low, MASSES[1]], [BRIGHTEST] * 2, [DARK] * 2), least=mass_b.low or None)
 
@@ -76,10 +77,10 @@ class CompanionChart(Chart):
         if evidence.has_limits and normal is not None:
             normal = normal.clip(FAINTEST, BRIGHTEST)
             self.show(normal=(EDGES[:-1], normal, np.full(normal.size, BRIGHTEST)))
-            words.append((MASSES[0], 2.5 * float(np.interp(0.15, EDGES[:-1], normal)), "a normal star would be seen"))
+            words.append((MASSES[0], 2.5 * float(np.interp(0.15, EDGES[:-1], normal)), "B's lines seen"))
         if evidence.featureless < BRIGHTEST and not conclusion.refusal:
             self.show(any=(MASSES, [evidence.featureless] * 2, [BRIGHTEST] * 2))
-            right.append((MASSES[1], 2 * evidence.featureless, "a star with no lines would drown A's"))
+            right.append((MASSES[1], 2 * evidence.featureless, "A's lines drowned"))
         self.show(**{"seen": None, "seen errors": None})
         if evidence.seen and np.isfinite(mass := mass_b.best) and np.isfinite(ratio := evidence.seen.light_ratio.best):
             ends = np.clip(evidence.seen.light_ratio[::2], FAINTEST, BRIGHTEST)
@@ -96,7 +97,7 @@ class CompanionChart(Chart):
 
         self.figure.yaxis.axis_label = "Its least light, " + ("over star A's" if evidence.star_a.teff else "in suns")
         tilt = f"a tilt of {conclusion.inclination.value:.0f}°" if conclusion.inclination else "any tilt"
-        title = f"The thick lines remain, for a star A of {conclusion.mass_a.best:.2f} suns and {tilt}"
+        title = f"The thick lines remain, if A has {conclusion.mass_a.best:.2f} suns, at {tilt}"
         title = "Nothing is concluded" if conclusion.refusal else title
         self.retitle(title + (" (simulated)" if conclusion.inquiry.simulated else ""))
 

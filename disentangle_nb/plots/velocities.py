@@ -110,7 +110,7 @@ def _add_points(chart: Chart, rows: pd.DataFrame, x: np.ndarray, y: np.ndarray, 
 def allowed_orbits(orbit: Orbit, title: str) -> Chart:
     """The samples: K_A against the period where there are aliases, and otherwise two elements that vary."""
     samples = orbit.samples
-    labels = {"period": "Period (d)", "eccentricity": "Eccentricity", "k_a": "K_A (km/s)", "k_b": "K_B (km/s)"}
+    labels = {"period": "Period (d)", "eccentricity": "Eccentricity", "k_a": "K of A (km/s)", "k_b": "K of B (km/s)"}
     x, y = "period", "k_a"
     options: dict[str, Any] = {"x_axis_type": "log", "y_axis_type": "log"}
     if orbit.is_settled:

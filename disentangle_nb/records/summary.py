@@ -94,11 +94,16 @@ def _labels(star: dict[str, Any]) -> str:
     return ", ".join(parts)
 
 
+def _with_unit(estimate: dict[str, Any], unit: str) -> str:
+    number, given, _ = estimate_text(**estimate).partition(" (given)")
+    return f"{number} {unit}".strip() + given
+
+
 def _orbit_facts(orbit: dict[str, Any]) -> list[tuple[str, str]]:
     """What is known of an orbit. A circle has no periastron, and where there are aliases only ranges are known."""
     circular, across = orbit["eccentricity"]["high"] == 0, " over all aliases"
     rows = [
-        (label, f"{estimate_text(**orbit[name])} {unit}".strip() + (across if orbit[name]["value"] is None else ""))
+        (label, _with_unit(orbit[name], unit) + (across if orbit[name]["value"] is None else ""))
         for name, (label, unit) in ORBIT.items()
         if any(end is not None for end in orbit[name].values()) and not (circular and name in ("t0", "omega"))
     ]

@@ -127,7 +127,6 @@ def test_a_second_star_that_is_seen_is_the_companion(result):
     table = dn.companions(result, mass_a=(1.1, 0.05))
     row = table.set_index("kind").loc["main_sequence"]
     assert row["mass_low"] < 0.95 < row["mass_high"] < 1.2 and not allowed(table) & REMNANTS
-    assert "giant" not in allowed(dn.companions(result, mass_a=1.1, radius_a=(1.05, 0.05)))
     assert re.search(r"is seen.* weighs 0\.9\d", table.answer) and not table.dark
 
 

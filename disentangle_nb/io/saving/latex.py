@@ -53,7 +53,14 @@ for _star in "ab":
     }
     SYMBOLS |= {f"k_{_star}": f"$K{_mark}$", f"v_{_star}": f"$v{_mark}$", f"mass_{_star}": f"$M{_mark}$"}
     SYMBOLS[f"mass_{_star}_sin3i"] = rf"$M{_mark} \sin^3 i$"
-DECIMALS = {"time": 5, "wavelength": 3, "residual": 3, "v_c": 2}  # of columns that have no errors to go by
+DECIMALS = {
+    "time": 5,
+    "wavelength": 3,
+    "residual": 3,
+    "v_c": 2,
+    "gain": 3,
+    "separation": 1,
+}  # of columns that have no errors to go by
 NOTHING = r"\ldots"
 
 

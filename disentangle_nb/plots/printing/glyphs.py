@@ -112,7 +112,7 @@ def legend_handle(layer: Layer) -> Any:
             markeredgecolor=layer.colour("line"),
         )
     if layer.kind in ("Line", "MultiLine", "Segment", "HSpan", "VSpan"):
-        return Line2D([], [], color=layer.colour("line"), **layer.stroke())
+        return Line2D([], [], color=layer.colour("line"), solid_capstyle="butt", **layer.stroke())
     return Patch(facecolor=layer.colour("fill"))
 
 

@@ -13,6 +13,7 @@ from .styles import POINT, colour_scale, lettering, line_style, plain, rgba, tex
 
 # Room around the axes, in screen pixels. Matplotlib measures the true margins; these only share out the page.
 X_AXIS, Y_AXIS, COLOUR_BAR = 40, 58, 60
+NUMBER = 25  # of the y axis's room, what a tick's number may take
 LINE_SPACING = 1.45  # of a title's or a key's rows, in sizes of their type
 KEY_HANDLE = 3.6  # the width that an entry of the key needs besides its words, in sizes of its type
 FRAME = "#444444"
@@ -34,7 +35,7 @@ class Panel:
         self._layers = {renderer: Layer(renderer) for renderer in plot.renderers if renderer.visible}
         self._x_axis = next((axis for axis in plot.xaxis if axis.visible), None)
         self._y_axis = next((axis for axis in plot.yaxis if axis.visible), None)
-        self.inner_width = width - Y_AXIS * bool(self._y_axis) - COLOUR_BAR * len(self._all(ColorBar))
+        self.inner_width = width - self._y_axis_width() - COLOUR_BAR * len(self._all(ColorBar))
         self._title: list[str] = []
         if plot.title and plot.title.visible:
             self._title = wrapped(plain(plot.title.text), lettering(plot.title)["fontsize"], self.inner_width - 10)
@@ -91,6 +92,14 @@ class Panel:
 
     def _all(self, kind: Any) -> list[Any]:
         return [part for part in self._parts if isinstance(part, kind)]
+
+    def _y_axis_width(self) -> float:
+        """Ticks that have names take more room than numbers do."""
+        if self._y_axis is None:
+            return 0.0
+        size = lettering(self._y_axis, "major_label_")["fontsize"]
+        names = (text_width(plain(name), size) for name in self._y_axis.major_label_overrides.values())
+        return Y_AXIS + max(max(names, default=0.0) - NUMBER, 0.0)
 
     def _title_line(self) -> float:
         return LINE_SPACING * lettering(self.plot.title)["fontsize"] / POINT if self._title else 0.0

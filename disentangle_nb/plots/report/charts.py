@@ -144,8 +144,8 @@ def k_b_chart(result: Record) -> Chart | None:
     """What a companion on an SB1's orbit would gain."""
     if (profile := result.k_b_profile).empty:
         return None
-    title = simulated_label(result.prepared, "The best companion at each K_B. Noise alone dips to about −10.")
-    chart = Chart("K_B (km/s)", "Δχ² against one star", height=280, title=title).line("line", STAR_B)
+    title = simulated_label(result.prepared, "The best companion at each K. Noise alone dips to about −10.")
+    chart = Chart("K of B (km/s)", "Δχ² against one star", height=280, title=title).line("line", STAR_B)
     chart.show(line=(profile["k_b"], profile["delta_chi2"]))
     return chart.rule("given", at=result.orbit.k_b.value if result.orbit else None).hold(
         profile["delta_chi2"], [-20, 0]
