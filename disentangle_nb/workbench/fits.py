@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from ..plots.report.words import warnings
 from ..preparing.window import listed
 from ..records.estimates import Estimate
 from ..records.record import Record
@@ -30,13 +31,21 @@ class Fit:
     recipe: Recipe
     code: str
     verdict: str
+    warnings: int
     numbers: Mapping[str, Estimate]
 
     @classmethod
     def of(cls, result: Record, number: int, recipe: Recipe, code: str) -> "Fit":
         """The entry for a result."""
         numbers = {name: getattr(result, name) for name in NUMBERS}
-        return cls(number=number, recipe=recipe, code=code, verdict=result.verdict, numbers=numbers)
+        return cls(
+            number=number,
+            recipe=recipe,
+            code=code,
+            verdict=result.verdict,
+            warnings=len(warnings(result)),
+            numbers=numbers,
+        )
 
     @classmethod
     def restored(cls, saved: Mapping[str, Any]) -> "Fit":
@@ -46,6 +55,7 @@ class Fit:
             recipe=Recipe(choices=Choices.restored(saved["recipe"]["choices"]), epochs=dict(saved["recipe"]["epochs"])),
             code=str(saved["code"]),
             verdict=str(saved["verdict"]),
+            warnings=int(saved["warnings"]),
             numbers={name: Estimate(**saved["numbers"][name]) for name in NUMBERS},
         )
 

@@ -1,6 +1,7 @@
 """Reading files so that each has a state of its own: a bad one is set aside with its reason, and the rest go on."""
 
 import os
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -10,7 +11,7 @@ import pandas as pd
 
 from ..core.types import InputError
 from ..io import listing
-from ..io.assembly import assemble
+from ..io.assembly import assemble, usable
 from ..io.bystanders import is_other_by_name
 from ..io.exposure import Exposure
 from ..io.files import start_of
@@ -146,9 +147,9 @@ def _sorted_out(
 def _together(reader: Reader, files: list[Path], options: Mapping[str, Any], times: Mapping[str, float]) -> Reading:
     """A typed time goes into a list where it can, since the barycentric correction may need it."""
     exposures = reader.exposures(files)
-    owners = [each.path for each in exposures]
-    whole = {each.source: each.path for each in exposures if each.path and owners.count(each.path) == 1}
-    listed = {whole[name]: time for name, time in times.items() if name in whole}
+    counts = Counter(each.path for each in exposures)
+    epochs = [each for each in usable(exposures)[0] if each.source in times] if times else []
+    listed = {path: times[each.source] for each in epochs for path in each.files if counts[path] == 1}
     if listed:
         exposures = reader.exposures([*files, pd.DataFrame({"file": list(map(str, listed)), "time": listed.values()})])
     observations = assemble(exposures, options.get("resolution"), options.get("medium"), options.get("frame"))

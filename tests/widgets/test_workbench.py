@@ -1,7 +1,9 @@
 """The workbench as the browser drives it, and as a program does."""
 
 import re
+import shutil
 import time
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -136,6 +138,14 @@ def test_a_damaged_session_is_left_alone_and_named(tmp_path):
     assert "session.json is missing or damaged" in bench.status
     bench.set(name="HD 1")
     assert (tmp_path / "1" / "session.json").read_text() == "{" and (tmp_path / "2" / "session.json").exists()
+    bench.close()
+
+
+def test_a_session_opens_though_a_result_has_gone(tmp_path):
+    (tmp_path / "1").mkdir()
+    shutil.copy(Path(__file__).parents[1] / "released" / "workbench_1.json", tmp_path / "1" / "session.json")
+    bench = widgets.Workbench(session=tmp_path)
+    assert "fit-1.fits" in bench.status and "5196.0-5202.0" in shown(bench, "Look")
     bench.close()
 
 

@@ -125,6 +125,17 @@ def test_a_refused_box_is_taken_once_what_it_needs_is_there(session):
     assert not refused and 20 < 3e5 * (1 - session.plan.observations[0].wavelength[0] / start) < 30
 
 
+def test_a_time_typed_for_an_epoch_of_several_files_corrects_them_all(session, files):
+    for index, path in enumerate(files):
+        rows = np.loadtxt(path)
+        for arm, part in zip(("blue", "red"), np.array_split(rows, 2), strict=True):
+            np.savetxt(f"night{index}_{arm}.txt", part)
+    entries.fill(session, {"source": "night*.txt", "position": "56 32"})
+    session.adopt(session.with_all_times(" ".join(str(60000 + day) for day in range(6))))
+    entries.fill(session, {"frame": "topocentric"})
+    assert [epoch.earth_velocity < -20 for epoch in session.plan.observations] == [True] * 6
+
+
 def test_what_was_chosen_for_one_star_is_not_carried_to_the_next(session):
     shutil.copytree("spectra", "other")
     entries.fill(session, {"source": "spectra", "period": "3"})

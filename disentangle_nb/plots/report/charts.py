@@ -44,8 +44,11 @@ class ResultSpectra(StarPanels):
             if star not in result.spectra:
                 continue
             flux, error = (result.spectra[column].to_numpy() for column in (star, f"{star}_err"))
-            known = np.isfinite(flux)
-            chart.show(flux=(wavelength, flux), band=(wavelength[known], (flux - error)[known], (flux + error)[known]))
+            known = np.isfinite(flux + error)
+            # A band cannot be broken, so across a gap it has no width.
+            middle = np.interp(wavelength, wavelength[known], flux[known]) if known.any() else np.ones(flux.size)
+            reach = np.where(known, error, 0.0)
+            chart.show(flux=(wavelength, flux), band=(wavelength, middle - reach, middle + reach))
         self.top.frame(x=(wavelength[0], wavelength[-1]))
         self.top.retitle(simulated_label(result.prepared, title))
 

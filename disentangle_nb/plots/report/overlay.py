@@ -7,9 +7,9 @@ import numpy as np
 
 from ...records.record import Record
 from ..chart import ACCENT, STAR_A, VELOCITY, WAVELENGTH, Chart, beside, fixed, stack
-from ..spectra import first_view, simulated_label
+from ..spectra import simulated_label
 from .charts import flux_limits, shows_b
-from .pictures import VIEW
+from .pictures import opening_view
 
 COLOURS = (STAR_A, ACCENT)
 HEIGHT, AXIS, SIDE = 300, 36, 290  # pixels
@@ -39,7 +39,7 @@ def overlaid(results: Mapping[str, Record]) -> Any:
 def _common_view(first: Record, second: Record) -> tuple[float, float]:
     """Rich in lines and within the narrower window or, if the two share none, over both."""
     narrower, wider = sorted((first.prepared, second.prepared), key=lambda each: np.ptp(each.windows, axis=1).sum())
-    view = first_view(narrower, VIEW)
+    view = opening_view(narrower)
     if any(low < view[1] and view[0] < high for low, high in wider.windows):
         return view
     return min(narrower.window[0], wider.window[0]), max(narrower.window[1], wider.window[1])

@@ -2,6 +2,7 @@
 
 from typing import Any, NamedTuple
 
+from ...records.prepared import Prepared
 from ...records.record import Record
 from ..chart import Chart, beside, stack
 from ..measured import measured_stars
@@ -10,6 +11,7 @@ from ..trail import result_trails
 from . import charts
 
 VIEW = 600  # pixels shown at first, which is few enough for single lines to be seen
+LINES_IN_VIEW = 20  # widths of the star's lines that are shown at least
 SPECTRA = {
     "SB2": "Each star at rest, on its own continuum, with its uncertainty shaded. No template is in these spectra.",
     "one": "The star at rest, from all the epochs, with its uncertainty shaded. No template is in this spectrum.",
@@ -57,9 +59,15 @@ def _drawn(result: Record, *makers: Any) -> list[Any]:
     return [chart for make in makers if (chart := make(result))]
 
 
+def opening_view(prepared: Prepared) -> tuple[float, float]:
+    """The stretch that is richest in lines, and wide enough for several of them however broad they are."""
+    line = (prepared.seen.line_width or 0.0) / prepared.grid.pixel_velocity
+    return first_view(prepared, max(VIEW, round(LINES_IN_VIEW * line)))
+
+
 def _zoomed(result: Record, parts: list[Chart]) -> Any:
-    """On the stretch that is richest in lines, under a strip that leads to the rest."""
-    parts[0].frame(x=(view := first_view(result.prepared, VIEW)))
+    """On the `opening_view`, under a strip that leads to the rest."""
+    parts[0].frame(x=(view := opening_view(result.prepared)))
     return stack(*parts) if view == result.prepared.window else stack(navigator(result.prepared, parts[0]), *parts)
 
 

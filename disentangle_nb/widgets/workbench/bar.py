@@ -1,6 +1,6 @@
 """The frame about the tabs: their buttons and the fit's above, and a line of status below."""
 
-from ...plots.report.words import counted, warnings
+from ...plots.report.words import counted
 from ...preparing.window import listed
 from ...workbench.session import Session
 from ..base.explorer import STALE
@@ -48,7 +48,7 @@ def status(desk: Desk) -> str:
     if session.progress:
         outcome = "A fit is running, and you can go on working."
     elif session.shown:
-        doubts = len(warnings(session.result_of(session.shown)))
+        doubts = session.shown.warnings
         verdict = session.shown.verdict + (f", with {counted(doubts, 'warning')}" if doubts else "")
         outcome = f"{STALE if session.changes else ''}The verdict of fit {session.shown.number} is {verdict}."
     elif session.has_files or session.is_given:

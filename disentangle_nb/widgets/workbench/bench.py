@@ -105,6 +105,8 @@ class Workbench(Explorer):
         self._open()
         if problem:
             self._refuse(problem)
+        else:
+            self._refresh()
 
     def _reopened(self, root: Path) -> tuple[Session, str]:
         """The session that was used last or, with the reason, a new one if that cannot be opened."""
@@ -197,8 +199,8 @@ class Workbench(Explorer):
         with self._view.batch():
             try:
                 self._desk.session.finish_fit()
-            except InputError as error:
-                self._desk.failure = str(error)
+            except Exception as error:  # in a callback it would be invisible
+                self._desk.failure = _words_for(error)
             if self._desk.session.progress:
                 self._top.show(bar.top(self._desk))
             elif self._desk.failure:
@@ -267,7 +269,7 @@ class Workbench(Explorer):
             self._refresh(lambda: self._set(**{name: change["new"]}))
 
     def _start_over(self, scene: Any) -> None:
-        self._refresh()
+        """It has no scenes, and opens as its session was left."""
 
     def _refresh(self, first: Callable[[], object] | None = None, *, mover: Any = None) -> None:
         """Act, and then draw whatever is true. An exception in a callback would be invisible, so it is shown."""
