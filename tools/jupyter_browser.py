@@ -44,7 +44,10 @@ ALL_DRAWN = f"""() => {{
   return count(".dn-explorer .dn-body .dn-ready") === opened.length && count(".dn-plots") === count(".dn-ready");
 }}"""
 CLOSE_ALL = """async () => {
-  for (const panel of [...jupyterapp.shell.widgets("main")].filter((panel) => panel.sessionContext)) {
+  const [open, panels] = [jupyterapp.shell.widgets("main"), []];
+  if (open[Symbol.iterator]) panels.push(...open);
+  else for (let panel; (panel = open.next()); ) panels.push(panel);  // JupyterLab 3 has iterators of its own
+  for (const panel of panels.filter((panel) => panel.sessionContext)) {
     await panel.sessionContext.shutdown();
     panel.dispose();
   }

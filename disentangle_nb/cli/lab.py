@@ -65,9 +65,10 @@ def run(options: argparse.Namespace) -> None:
         return
     from jupyterlab.labapp import main
 
-    if version("ipywidgets").startswith("7.") and not version("jupyterlab").startswith("3."):
+    shows_old_widgets = version("jupyterlab").startswith("3.") and version("jupyterlab_widgets").startswith("1.")
+    if version("ipywidgets").startswith("7.") and not shows_old_widgets:
         raise InputError(
-            f"JupyterLab {version('jupyterlab')} cannot show the controls of ipywidgets {version('ipywidgets')}. Run: "
+            f"This JupyterLab cannot show the controls of ipywidgets {version('ipywidgets')}. Run: "
             "pip install --upgrade ipywidgets"
         )
 

@@ -90,6 +90,7 @@ function render({ model, el }) {
   el.textContent = "The plot appears once the kernel is free. If it does not, run this cell again.";
   followHeldSliders(model, el, removed.signal);
   readTypedNumbers(model, el, removed.signal);
+  keepArrowKeys(el, removed.signal);
   model.on("msg:custom", receive);
   model.send({ kind: "hello", view, needs_bokeh: !hasBokeh() });
   return () => {

@@ -1,4 +1,4 @@
-// What the browser does for the panel beside the plots: typed numbers, the Play button and the answer's place.
+// What the browser does for the panel beside the plots: keys, typed numbers, the Play button and the answer's place.
 
 const NUMBER = /^[-+]?(\d{1,3}([, \u202f]\d{3})+|\d*)(\.\d*)?(e[-+]?\d+)?$/i; // with or without marks between thousands
 const NOTICE_TIME = 6000; // ms for which a refused number is explained
@@ -25,6 +25,13 @@ function followHeldSliders(model, el, signal) {
     held = null;
   }
   for (const end of ["pointerup", "pointercancel"]) window.addEventListener(end, release, { signal, capture: true });
+}
+
+// JupyterLab 4.4 and Notebook 7.4 would take the arrow keys from a control, to move between cells and headings.
+function keepArrowKeys(el, signal) {
+  onPanel(el, "keydown", signal, ({ target, key }) => {
+    target.toggleAttribute("data-lm-suppress-shortcuts", key.startsWith("Arrow"));
+  });
 }
 
 function typedNumber(text) {
