@@ -98,11 +98,12 @@ def numbers(result: Record, fit: dict[str, Any]) -> str:
 
 
 def warnings(result: Record) -> list[str]:
-    """The result's own, with one sentence for all the epochs that were left out if there are several."""
+    """The result's own, without their flags, and with one sentence for all the epochs left out if there are several."""
+    texts = [re.sub(r" \[\w+\]$", "", text) for text in result.warnings]
     dropped = tuple(f"{source} {why}" for _, source, why in result.left_out_epochs.to_numpy())
     if len(dropped) < 2:
-        return list(result.warnings)
-    others = [text for text in result.warnings if not text.startswith(dropped)]
+        return texts
+    others = [text for text in texts if not text.startswith(dropped)]
     return [*others, f"{len(dropped)} epochs could not be used, and the table of the epochs names them."]
 
 
@@ -118,8 +119,9 @@ def evidence(result: Record) -> str:
         return ""
     rows = [(name, f"{cost:,.0f}") for name, cost in sorted(result.evidence.items(), key=lambda pair: pair[1])]
     return (
-        "<h3>The other explanations</h3><p>The cost is −2 ln(likelihood) above that of the best, in the units of χ². "
-        f"A few tens are needed to rule one out.</p>{table([('Explanation', 'Cost'), *rows])}"
+        "<h3>The other explanations</h3><p>The cost is −2 ln(likelihood) above that of the best, with a price for all "
+        "that an explanation adds. It is in the units of χ², and a few tens rule one out.</p>"
+        + table([("Explanation", "Cost"), *rows])
     )
 
 

@@ -114,7 +114,7 @@ class Picture:
 
     def show_peaks(self, curves: pd.DataFrame, columns: Sequence[int], view: Range) -> None:
         """Some ``columns`` of a table of curves against velocity, each at the height of its spectrum."""
-        velocity, top = curves.index.to_numpy(), np.nanmax(curves.to_numpy(), initial=1e-30)
+        velocity, top = curves.index.to_numpy(), np.nanmax(curves[list(columns)].to_numpy(), initial=1e-30)
         near = (velocity >= view[0]) & (velocity <= view[1])
         for row in range(ROWS):
             curve = curves[columns[row]].to_numpy()[near] / top if row < len(columns) else None
@@ -138,7 +138,9 @@ class Picture:
 
 
 def _chart(x: str | None, y: str, height: int, *, side: bool = False, **options: Any) -> Chart:
-    size = {"sizing_mode": "fixed", "width": SIDE, "min_border_left": 34, "min_border_right": 8} if side else {}
+    size: dict[str, Any] = (
+        {"sizing_mode": "fixed", "width": SIDE, "min_border_left": 34, "min_border_right": 8} if side else {}
+    )
     chart = Chart(x, y, height=height, tools="", frame_align=False, min_border_top=2, **size | options)
     chart.figure.toolbar_location, chart.figure.grid.visible = None, False
     if side:
