@@ -66,7 +66,7 @@ def _behind_gas() -> Observations:
     """Two B stars, seen through interstellar sodium and three diffuse bands."""
     stars = {"primary": Star(23000, 3.5, vsini=85), "secondary": Star(21000, 4.0, vsini=60)}
     orbit = {"k_a": 112, "mass_ratio": 0.72, "epochs": [0.12, 0.5, 0.17, 0.36], "systemic_velocity": 12}
-    clean = _simulated(**stars, **orbit, light_ratio=0.5, resolution=30000, window=(5660, 5920), snr=400)
+    clean = _simulated(**stars, **orbit, light_ratio=0.25, resolution=30000, window=(5660, 5920), snr=400)
     gas = [(5780.7, 0.04, 2.1), (5797.3, 0.06, 0.8), (5850.0, 0.03, 0.8), (5890.2, 0.95, 0.3), (5896.2, 0.9, 0.27)]
 
     def passed(wavelength: Array) -> Array:

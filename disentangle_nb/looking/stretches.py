@@ -211,9 +211,13 @@ def local_shifts(sheet: Sheet, lines: Array, star: Path, reach: int) -> tuple[Ar
     shifts = np.full((len(lines), starts.size), np.nan)
     for row, own in enumerate(pieces):
         spread = np.maximum(correlated(own**2, taper) - correlated(own, taper) ** 2 / taper.sum(), 1e-12)
-        curves = correlated(own, best * taper) / np.sqrt(spread * (best**2 @ taper + 1e-12)[:, None])
-        found = summit(curves) - reach
-        shifts[row] = np.where((curves.max(axis=-1) > CLOSE) & (np.abs(found) < reach - 1), found, np.nan)
+        shared, power = correlated(own, best * taper), (best**2 @ taper + 1e-12)[:, None]
+        # A pair's weaker line has the same shape as its stronger one, so the match must be in depth as well.
+        found = summit(shared / (spread + power)) - reach
+        is_close = (shared / np.sqrt(spread * power))[
+            np.arange(starts.size), np.rint(found).astype(int) + reach
+        ] > CLOSE
+        shifts[row] = np.where(is_close & (np.abs(found) < reach - 1), found, np.nan)
     depths = np.sqrt(best**2 @ taper / taper.sum())
     noise = sheet.noise[middle, starts] / np.sqrt(max(star.width / 16, 1))
     is_plain = depths > np.maximum(1.5 * noise, FAINT / 3 * np.quantile(depths, 0.95))

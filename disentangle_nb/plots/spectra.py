@@ -12,9 +12,7 @@ from ..records.prepared import Prepared
 from .chart import ACCENT, DATA, MODEL, STAR_A, STAR_B, STAR_C, WAVELENGTH, Chart, fixed, stack
 
 VIEW = 450  # pixels shown at first: about one to a screen pixel, so that single lines can be seen
-GOOD = (
-    0.5  # share of the S/N of the upper quartile, from which an epoch is good enough to set an axis or be shown first
-)
+GOOD = 0.5  # share of the upper quartile's S/N, from which an epoch may set an axis or be shown first
 OUTLINE = 1500  # points in a picture of a whole window
 
 
