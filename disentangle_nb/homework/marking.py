@@ -3,6 +3,7 @@
 import io
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -62,12 +63,13 @@ def mark(key: pd.DataFrame, paths: Sequence[Path]) -> Marks:
     """Mark every notebook. One that cannot be marked is named, and does not stop the rest."""
     keys = {str(code): rows for code, rows in key.groupby("code", sort=False)}
     returned: dict[str, list[tuple[Path, Answers]]] = defaultdict(list)
-    problems = []
+    problems, unread = [], []
     for path in paths:
         try:
             answers = read_answers(path)
         except (InputError, OSError) as error:
             problems.append(str(error))
+            unread.append(path)
             continue
         if answers.code in keys:
             returned[answers.code].append((path, answers))
@@ -75,7 +77,23 @@ def mark(key: pd.DataFrame, paths: Sequence[Path]) -> Marks:
             problems.append(
                 f"{path} has the code {answers.code[:20]!r}, which is not in this key. Is it another year's?"
             )
-    return Marks(pd.DataFrame([_row(code, keys, returned[code]) for code in keys]), problems)
+    absences = _absences(unread, list(keys))
+    return Marks(pd.DataFrame([_row(code, keys, returned[code], absences[code]) for code in keys]), problems)
+
+
+def _absences(unread: list[Path], codes: list[str]) -> dict[str, str]:
+    """What to say of each student, should no answers be found. A file that could not be read may be theirs."""
+    theirs, nobodys = {}, []
+    for path in unread:
+        content = b""
+        with suppress(OSError):
+            content = path.read_bytes()
+        owners = [code for code in codes if code.encode() in content]
+        theirs |= dict.fromkeys(owners, f"not marked: {path} has their code, but its answers cannot be read")
+        if not owners:
+            nobodys.append(str(path))
+    otherwise = f"not marked: nothing is known to be theirs, but these cannot be read: {', '.join(nobodys)}"
+    return {code: theirs.get(code, otherwise if nobodys else "nothing handed in") for code in codes}
 
 
 def _right(own: pd.DataFrame, answers: Answers) -> pd.Series:
@@ -83,12 +101,14 @@ def _right(own: pd.DataFrame, answers: Answers) -> pd.Series:
     return (given - own["answer"]).abs() <= own["tolerance"]
 
 
-def _row(code: str, keys: dict[str, pd.DataFrame], returned: list[tuple[Path, Answers]]) -> dict[str, Any]:
+def _row(
+    code: str, keys: dict[str, pd.DataFrame], returned: list[tuple[Path, Answers]], absence: str
+) -> dict[str, Any]:
     own = keys[code]
     row = {"student": own["student"].iloc[0], "points": np.nan, "out_of": own["points"].sum(), "remarks": ""}
     answered = [pair for pair in returned if pair[1].values] or returned  # a blank copy may lie beside the real one
     if not answered:
-        return row | {"remarks": "nothing handed in"}
+        return row | {"remarks": absence}
     if any(answers.values != answered[0][1].values for _, answers in answered):
         files = ", ".join(str(path) for path, _ in answered)
         return row | {"remarks": f"not marked: {files} have the same code and different answers. Keep one."}

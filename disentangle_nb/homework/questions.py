@@ -60,8 +60,8 @@ QUESTIONS = (
     Question(
         name="least_mass_a",
         unit="suns",
-        text="**What is the least that star A can weigh?** The tilt of the orbit is unknown. Notebook 9 has Kepler's "
-        "law, and says which tilt gives the least mass.",
+        text="**What is the least that star A can weigh?** The tilt of the orbit is unknown. Notebook 13 has Kepler's "
+        "law for two stars. Which tilt gives the least mass?",
         answer=lambda binary: float(
             sketches.masses(sketches.mass_function(binary.period, binary.k_a), binary.mass_ratio, 90)[0]
         ),

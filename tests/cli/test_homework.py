@@ -121,6 +121,7 @@ def test_files_that_cannot_be_marked_are_named_and_the_rest_go_on(week, students
     assert marks["points"][0] == 6 and marks["points"][1:].isna().all()
     assert "twice1.ipynb" in marks["remarks"][1] and "twice2.ipynb" in marks["remarks"][1]
     assert set(re.findall(r"Not marked: \S*/(\w+)\.ipynb", capsys.readouterr().err)) == {*odd, "typo"}
+    assert "typo.ipynb has their code" in marks["remarks"][2]
 
 
 @pytest.mark.parametrize(
