@@ -15,7 +15,7 @@ TABLE_STARTS = (
     *("source time v_a", "time v_a v_a_err v_b v_b_err", "wavelength a a_err", "wavelength line low"),
     *("wavelength light_ratio", "star teff logg", "mass_ratio delta_chi2", "k_b delta_chi2", "teff vsini limit"),
     *("low high light_ratio", "name value low high unit", "period t0 conjunction", "time star velocity velocity_err"),
-    *("object verdict", "object host", "light_ratio trials"),
+    *("object verdict", "object host", "light_ratio trials", "kind status mass_low", "time gain"),
 )
 OUR_TABLES = re.compile(rf"^({'|'.join(TABLE_STARTS).replace(' ', '[, ]')})\b", re.M)
 HEAD = 1 << 14  # characters within which a table's header lies

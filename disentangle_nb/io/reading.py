@@ -150,7 +150,7 @@ class Reader:
         if text.startswith("#!/"):
             raise NoSpectrumError(f"{name} is a script, and not a spectrum. Leave it out.")
         if text.startswith("# %ECSV"):
-            return self._object(_ecsv(text, name), name)
+            return self._ecsv_file(_ecsv(text, name), name)
         table = listing.read_table(text, name, path.parent)
         if table is not None:
             return table
@@ -160,6 +160,15 @@ class Reader:
         if is_our_spectrum(text):
             return [replace(each, exported=True).warning(EXPORTED) for each in read_text(file)]
         return self._chosen(read_text(file), name)
+
+    def _ecsv_file(self, table: Any, name: str) -> list[Exposure] | pd.DataFrame:
+        """A table of something else may lie among the spectra, as any other file may."""
+        try:
+            return self._object(table, name)
+        except InputError as error:
+            if tables.holds_spectrum(table.colnames, self.columns) or listing.from_object(table) is not None:
+                raise
+            raise NoSpectrumError(str(error), unsure=True) from None
 
     def _object(self, item: Any, name: str) -> list[Exposure] | pd.DataFrame:
         if hasattr(item, "spectral_axis"):

@@ -4,6 +4,7 @@ import random
 
 import numpy as np
 import pytest
+from astropy.table import Table
 from helpers import altered
 
 import disentangle_nb as dn
@@ -53,6 +54,19 @@ def test_an_export_of_the_first_release_is_known_and_one_alone_is_read_with_a_wa
     (folder / "a.txt").write_text((folder / "a.txt").read_text().replace("0000736473", ""))
     assert "a.txt" not in sources(dn.read(folder))
     assert "disentangled spectrum" in dn.read(folder / "a.txt").warnings[0]
+
+
+def test_tables_of_companions_of_nights_and_of_anything_else_do_not_stop_the_reading(folder):
+    epochs = len(dn.read(folder))
+    result = dn.disentangle(dn.simulate(light_ratio=0, period=3.0, window=(5000, 5400), seed=1)[0], period=3.0)
+    nights = result.epochs["time"].max() + np.linspace(1, 4, 100)
+    for name, table in (("kinds", dn.companions(result, 1.0)), ("when", dn.plan(result, nights))):
+        for ending in ("csv", "ecsv"):
+            table.save_table(folder / f"{name}.{ending}")
+    observations = dn.read(folder)
+    assert len(observations) == epochs and not observations.warnings
+    Table({"band": ["V"], "magnitude": [9.1]}).write(folder / "photometry.ecsv")
+    assert "photometry.ecsv" in dn.read(folder).warnings[0]
 
 
 def test_what_is_no_spectrum_is_passed_over_by_name(folder):
