@@ -83,7 +83,8 @@ def mark(key: pd.DataFrame, paths: Sequence[Path]) -> Marks:
 
 def _absences(unread: list[Path], codes: list[str]) -> dict[str, str]:
     """What to say of each student, should no answers be found. A file that could not be read may be theirs."""
-    theirs, nobodys = {}, []
+    theirs: dict[str, str] = {}
+    nobodys = []
     for path in unread:
         content = b""
         with suppress(OSError):

@@ -18,6 +18,8 @@ TRIED_ELSEWHERE = {
     "12",
 }  # each by a test of its own, so that none is run twice
 KERNEL = "jupyterapp.shell.currentWidget.sessionContext.session.kernel"
+# JupyterLab 4.4 to 4.6 sends widgets' messages to a second thread of the kernel.
+ANSWERS_WHILE_BUSY = f"() => {KERNEL}.supportsSubshells && ({KERNEL}.commsOverSubshells ?? 'disabled') !== 'disabled'"
 BUSY = "import contextlib, time\nwith contextlib.suppress(KeyboardInterrupt): print(flush=True); time.sleep(900)"
 OCCUPY = f"""(code) => new Promise((begun) => {{
   {KERNEL}.requestExecute({{code}}).onIOPub = ({{header}}) => header.msg_type === "stream" && begun();
@@ -192,7 +194,8 @@ def test_the_orbit_follows_a_drag_a_typed_number_and_play_until_the_kernel_resta
     page.evaluate(OCCUPY, BUSY)
     explorer.drag(0, (0.9, 0.44), (0.1, 0.44))
     explorer.changed_from(before)
-    assert (explorer.value("Phase"), explorer.status) == (180, status)
+    assert explorer.value("Phase") == 180
+    assert explorer.status == status or page.evaluate(ANSWERS_WHILE_BUSY)
     page.evaluate(f"() => {KERNEL}.interrupt()")
     explorer.element.get_by_text("A moves at -150 km/s").wait_for()
 

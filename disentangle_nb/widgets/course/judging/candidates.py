@@ -27,7 +27,8 @@ FLOOR = 1e-3  # light ratios below this are drawn at it
 LISTED = 300  # objects in the table
 ABOVE = 3.0  # factor between the highest light ratio and the row of objects that have no limit
 LISTS = ("candidates", "SB1", "SB2", "undetermined", "failed", "judged", "all")
-ADDED = {"flags": "", "reason": "", "motion_significance": np.nan, "companion_significance": np.nan}  # since format 1
+# What an earlier format of the catalogue lacks.
+ADDED: dict[str, Any] = {"flags": "", "reason": "", "motion_significance": np.nan, "companion_significance": np.nan}
 NOT_SAVED = "Run the survey with save_results=True to see its spectra."
 
 
@@ -172,11 +173,12 @@ class SurveyExplorer(Explorer):
         candidates, pairs = self.candidates, self._light[self._rows["verdict"] == "SB2"]
         if len(candidates) < 2 or pairs.empty:
             return []
-        result, _ = self._result_of(self._rows.loc[pairs.idxmax()])
+        brightest = int(pairs.index[int(pairs.argmax())])
+        result, _ = self._result_of(self._rows.iloc[brightest])
         if result is None or not result.prepared.simulated:
             return []
         middle = max(candidates["light_ratio_limit"].median(), 0.005)
-        return steps(int(pairs.idxmax()), int(candidates["velocity_range"].median()), middle)
+        return steps(brightest, int(candidates["velocity_range"].median()), middle)
 
     def _offer(self, step: Step | None) -> None:
         super()._offer(step)
@@ -278,7 +280,7 @@ class SurveyExplorer(Explorer):
         self._heading.value = (
             f"{self.state['listed'][0].upper()}{self.state['listed'][1:]}: {part}{len(listed):,}, {order}"
         )
-        self.table.options = [(self._label(each), int(each.Index)) for each in shown.itertuples()]
+        self.table.options = list(zip(map(self._label, shown.itertuples()), shown.index.tolist(), strict=True))
         self.table.value = index if index in shown.index else None
         self.result, why_none = self._result_of(row)
         self._show_spectra(printable(row["object"]))

@@ -50,7 +50,8 @@ class WholeResult:
     """A fold with a result's report. That takes a moment to make, so it is made only while the fold is open."""
 
     def __init__(self, opened: Callable[[], object]) -> None:
-        self._page, self._shown = ipywidgets.HTML(), None
+        self._page = ipywidgets.HTML()
+        self._shown: Result | None = None
         self._report = b""
         self._download = Downloads("Download this report:", {"report.html": lambda: self._report})
         self.widget = fold("The whole result of this object", ipywidgets.VBox([self._download, self._page]))
