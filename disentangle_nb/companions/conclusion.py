@@ -172,15 +172,18 @@ class Conclusion:
     def _if_stripped(self) -> str:
         lightest = max(STRIPPED * self.mass_a.best, LIGHTEST_CORE)
         sign = doubts.why_stripped(self.evidence, self.mass_a)
-        if not sign or self.mass_origin == "orbit" or lightest >= self.mass_a.low:
+        if not sign or self.mass_origin == "orbit":
             return ""
+        opening = f"Star A could have been stripped, and be far lighter than it looks: {sign}."
+        if lightest >= self.mass_a.low:
+            return f"{opening} The range that its mass was given allows for that."
         light = judge(self.evidence, Span(lightest, lightest, self.mass_a.high), sines(self.inclination))
         now = [finding.kind for finding in self.judgement.allowed]
         more = [finding.kind.noun for finding in light.allowed if finding.kind not in now]
         change = f"and could also be {wording.listed(more)}" if more else "which allows no other kind"
         return (
-            f"Star A could have been stripped, and be far lighter than it looks: {sign}. If it weighs "
-            f"{wording.figures(lightest)} M☉, B may weigh only {wording.figures(light.mass_b.low)}, {change}."
+            f"{opening} If it weighs {wording.figures(lightest)} M☉, B may weigh only "
+            f"{wording.figures(light.mass_b.low)}, {change}."
         )
 
     def _against_the_orbit(self) -> str:

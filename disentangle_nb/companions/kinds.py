@@ -62,7 +62,7 @@ class Models:
         return EDGES[self.cell]
 
 
-def usual_spin(teff: Array | float) -> Array:
+def usual_spin(teff: Array) -> Array:
     """The highest v sin i in km/s of a star that is no fast rotator."""
     return np.interp(teff, *USUAL_SPINS)
 

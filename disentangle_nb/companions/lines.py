@@ -144,10 +144,11 @@ def _shares(observed: Observed, left: Leftover, lines: Array, spin: float, centr
     for index, (low, high) in enumerate(pairwise(INVERSE_Q)):
         swing = min(np.abs(v_a - centre.best).max() * (high - low), FASTEST)
         ends = np.array([centre.low, centre.high]) + np.array([-1, 1]) * REST_FRAMES / (1 + low)
-        centres = np.linspace(*ends, min(int(np.ptp(ends) * (1 + high) / step) + 2, MOST_CENTRES))
+        centres = np.linspace(ends[0], ends[1], min(int(np.ptp(ends) * (1 + high) / step) + 2, MOST_CENTRES))
         places = _places(v_a, centres, np.linspace(low, high, int(swing / step) + 2)).reshape(-1, v_a.size)
         columns = (np.rint(places / step).astype(int) + reach).clip(0, matches.shape[2] - 1)
-        found[:, index] = sum(match[:, at] for match, at in zip(matches, columns.T, strict=True)).max(axis=1)
+        along_paths = sum(match[:, at] for match, at in zip(matches, columns.T, strict=True))
+        found[:, index] = np.max(along_paths, axis=1)
     anywhere = matches.max(axis=2).sum(axis=0)[:, None]
     return np.array(
         [(each.clip(0) / information + CAUTION / np.sqrt(information)) / MATCH for each in (found, anywhere)]

@@ -31,8 +31,8 @@ def line_power(star: Star, window: tuple[float, float]) -> tuple[Array, Array]:
     power *= (rotation(frequency, star.vsini)[0] / instrument(frequency, RESOLUTION).clip(0.3)) ** 2
     band = (BANDS * np.sqrt(frequency / frequency[-1])).astype(int)
     counts = np.bincount(band)
-    centres, totals = (np.bincount(band, values)[counts > 0] for values in (frequency, power))
-    centres /= counts[counts > 0]
+    sums, totals = (np.bincount(band, values)[counts > 0] for values in (frequency, power))
+    centres = sums / counts[counts > 0]
     return centres, totals * (centres > 2 * np.pi / WIDEST_SHAPE)
 
 

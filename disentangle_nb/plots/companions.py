@@ -32,7 +32,6 @@ CAPTION = (
     "The orbit excludes the grey masses. In the paler purple a normal star's lines would be seen, and in the darker a "
     "star with no lines would drown A's. Each kind is held against its own limit."
 )
-LEFT = {"text_align": "left", "x_offset": 5}
 
 
 class CompanionChart(Chart):
@@ -60,7 +59,7 @@ class CompanionChart(Chart):
         )  # or a narrow range would not show
         self.rule("least", TRUTH, dash="dashed").rule("dark", DATA, at=FAINTEST, vertical=False)
         self.points("seen", TRUTH, size=11, marker="diamond").line("seen errors", TRUTH)
-        self.words("left", **LEFT).words("right", text_align="right", x_offset=-5)
+        self.words("left", text_align="left", x_offset=5).words("right", text_align="right", x_offset=-5)
 
     def show_conclusion(self, conclusion: Conclusion) -> None:
         """Draw it, or nothing but the title if it is a refusal."""

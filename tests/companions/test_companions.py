@@ -159,6 +159,7 @@ def test_the_unicorns_case_falls_with_the_giants_mass():
     assert allowed(heavy) >= STARS and not heavy.dark  # velocities say nothing of light
     assert warned(heavy, "stripped") and warned(heavy, "could also be a neutron star")
     assert warned(light, "would overfill its Roche lobe") and not warned(heavy, "would overfill")
+    assert warned(dn.companions(orbit, (1.0, 0.4), 87, radius_a=24), "stripped")
 
 
 def test_a_close_orbit_has_no_room_for_a_giant_or_a_pair():
