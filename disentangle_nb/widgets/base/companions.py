@@ -55,7 +55,7 @@ class CompanionExplorer(Explorer):
         self._view.flush()  # the warnings take another judgement
         allowed = [finding.kind.name for finding in conclusion.judgement.allowed]
         self.readings = {"allowed": allowed, "mass_b": conclusion.judgement.mass_b, "dark": conclusion.is_dark}
-        warnings = [f"⚠ {text}" for text in conclusion.warnings if text != conclusion.answer]
+        warnings = [f"Warning: {text}" for text in conclusion.warnings if text != conclusion.answer]
         return "\n".join([conclusion.answer, *warnings])
 
     def _program(self) -> str:
