@@ -71,6 +71,21 @@ def test_a_version_2_result_and_catalogue_open_whole():
     assert catalogue.set_index("object").loc["simulated_pair", "flags"] == "second_spectrum"
 
 
+def test_a_version_3_result_opens_whole():
+    result = dn.load(RELEASED / "result_3.fits")
+    assert (result.verdict, result.reason[:9], len(result.epochs)) == ("SB2", "Two stars", 8)
+    assert result.mass_ratio.value == fits.getval(RELEASED / "result_3.fits", "Q")
+    assert result.left_out["kind"].tolist() == ["emission"]
+    assert result.orbit.samples["period"].median() == pytest.approx(5, rel=0.01)
+    assert result.measured_velocities["v_b"].notna().all()
+
+
+def test_version_1_observations_open_whole():
+    observations = dn.Observations.load(RELEASED / "observations_1.fits")
+    assert (len(observations), observations.resolution, observations.simulated) == (3, 2000, True)
+    assert observations[2].error.shape == observations[2].flux.shape
+
+
 def test_nothing_is_overwritten_unasked_or_left_half_written(tmp_path, result, monkeypatch):
     path = tmp_path / "star.fits"
     path.write_text("mine")
