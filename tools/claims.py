@@ -11,7 +11,7 @@ import pandas as pd
 from disentangle_nb import paper
 from disentangle_nb.paper import stored
 from disentangle_nb.paper.experiments import Cell, Outcome, data_of
-from disentangle_nb.paper.figure import options_for
+from disentangle_nb.paper.figure import request_for
 from disentangle_nb.paper.findings import correlation, scores
 from disentangle_nb.paper.runner import outcomes
 from disentangle_nb.paper.smoothing import study_cells
@@ -54,7 +54,7 @@ def fits(cells: Sequence[Cell], options: argparse.Namespace) -> list[Outcome]:
 
 def cells_of(names: Sequence[str], method: str) -> list[Cell]:
     """Every distinct cell of these figures."""
-    cells = (cell for name in names for cell in paper.FIGURES[name].cells(options_for(method, "full", None)))
+    cells = (cell for name in names for cell in paper.FIGURES[name].cells(request_for(method, "full", None)))
     return list(dict.fromkeys(cells))
 
 

@@ -13,37 +13,37 @@ from . import drawings
 from . import parameter_figures as _parameters
 from . import spectrum_figures as _spectra
 from .experiments import Cell
-from .figure import Figure, Options, Recipe
+from .figure import Figure, Recipe, Request
 from .smoothing import smoothing_study
 from .stand_ins import DEGRADED, NATIVE, parameters, spectra_of, stand_in
 
 
-def _no_fits(_: Options) -> list[Cell]:
+def _no_fits(_: Request) -> list[Cell]:
     return []
 
 
 def _grid(name: str, resolution: float, ratios: tuple[float, ...]) -> Recipe:
     title = f"Figure of merit over K and α from {ratios[0]:g} to {ratios[-1]:g}, at R = {resolution:,.0f}."
-    return Recipe(name, title, lambda options: _parameters.grid_cells(options, resolution, ratios), _parameters.grids)
+    return Recipe(name, title, lambda request: _parameters.grid_cells(request, resolution, ratios), _parameters.grids)
 
 
 def _real(name: str, system: str, resolution: float, draw: Callable) -> Recipe:
     title = f"The {system}'s {'parameters' if draw is _parameters.one_system else 'spectra'}"
     title += " at full resolution." if resolution == NATIVE else " at a survey's resolution."
     return Recipe(
-        name, title, lambda options: [options.cell(system=system, resolution=resolution, spectra=options.spectra)], draw
+        name, title, lambda request: [request.cell(system=system, resolution=resolution, spectra=request.spectra)], draw
     )
 
 
-def _by_light_ratio(options: Options) -> list[Cell]:
-    return [options.cell(system=system, light_ratio=ratio) for system in ("cool", "hot") for ratio in (0.01, 0.1, 0.5)]
+def _by_light_ratio(request: Request) -> list[Cell]:
+    return [request.cell(system=system, light_ratio=ratio) for system in ("cool", "hot") for ratio in (0.01, 0.1, 0.5)]
 
 
 figure_1 = Recipe("01", "The stages of disentangling.", _no_fits, drawings.flowchart)
 figure_2 = Recipe("02", "The linear step as one matrix equation.", _no_fits, drawings.matrix_cartoon)
 figure_3 = Recipe("03", "One disentangled epoch.", _no_fits, _spectra.known_velocities)
 figure_4 = Recipe("04", "Star A with γ = 0, 5 and 500.", _no_fits, _spectra.smoothings)
-figure_5 = Recipe("05", "Recovered against true parameters.", lambda options: [options.cell()], _parameters.one_system)
+figure_5 = Recipe("05", "Recovered against true parameters.", lambda request: [request.cell()], _parameters.one_system)
 figure_6 = _grid("06", 2000.0, _parameters.LOG_RATIOS)
 figure_7 = _grid("07", 2000.0, _parameters.LINEAR_RATIOS)
 figure_8 = Recipe("08", "Spectra from true and from fitted parameters.", _by_light_ratio, _spectra.true_and_fitted)
@@ -51,7 +51,7 @@ figure_9 = Recipe("09", "The parameters of a single-lined binary.", _parameters.
 figure_10 = Recipe(
     "10",
     "The spectra of a single-lined binary.",
-    lambda options: _parameters.dark_cells(options)[:1],
+    lambda request: _parameters.dark_cells(request)[:1],
     _spectra.fitted_system,
 )
 figure_11 = _real("11", "Unicorn", NATIVE, _parameters.one_system)

@@ -8,7 +8,7 @@ import pandas as pd
 from ..core import curvature_matrix, shift_matrix
 from ..plots.chart import ACCENT, DATA, MODEL, STAR_A, STAR_B, Chart, beside, fixed
 from ..plots.matrix import MatrixChart
-from .figure import Options
+from .figure import Request
 
 # Each stage, and its steps from left to right.
 STAGES = {
@@ -54,12 +54,12 @@ REMARKS = {
 }
 
 
-def flowchart(options: Options, *_: Any) -> dict[str, Any]:
+def flowchart(request: Request, *_: Any) -> dict[str, Any]:
     """Draw figure 1, the stages of the chosen method.
 
     Parameters
     ----------
-    options : Options
+    request : Request
 
     Returns
     -------
@@ -67,7 +67,7 @@ def flowchart(options: Options, *_: Any) -> dict[str, Any]:
         The ``layout``, ``data``, ``caption`` and ``we_find`` of a `Figure`.
     """
     table = pd.DataFrame(
-        [(stage, step) for stage, steps in STAGES[options.method].items() for step in steps], columns=["stage", "step"]
+        [(stage, step) for stage, steps in STAGES[request.method].items() for step in steps], columns=["stage", "step"]
     )
     chart = Chart(
         "",
@@ -87,7 +87,7 @@ def flowchart(options: Options, *_: Any) -> dict[str, Any]:
     plot.rect(column, row, 0.8, 0.44, fill_color="white", line_color=DATA, border_radius=5)
     plot.text(column, row, list(table["step"]), text_font_size="13px", **centred)
     plot.text(
-        [-0.86] * 3, [0, 1, 2], list(STAGES[options.method]), text_font_size="14px", text_font_style="bold", **centred
+        [-0.86] * 3, [0, 1, 2], list(STAGES[request.method]), text_font_size="14px", text_font_style="bold", **centred
     )
     plot.text(column[column < 2] + 0.5, row[column < 2], ["→"] * 6, text_font_size="24px", **centred)
     plot.text([0.62] * 2, [0.5, 1.5], ["↓"] * 2, text_font_size="24px", **centred)
@@ -98,16 +98,16 @@ def flowchart(options: Options, *_: Any) -> dict[str, Any]:
         "layout": plot,
         "data": table.replace("\n", " ", regex=True),
         "caption": "Our own drawing.",
-        "we_find": REMARKS[options.method],
+        "we_find": REMARKS[request.method],
     }
 
 
-def matrix_cartoon(options: Options, *_: Any) -> dict[str, Any]:
+def matrix_cartoon(request: Request, *_: Any) -> dict[str, Any]:
     """Draw figure 2, the linear step of a toy as one matrix equation.
 
     Parameters
     ----------
-    options : Options
+    request : Request
 
     Returns
     -------
@@ -115,7 +115,7 @@ def matrix_cartoon(options: Options, *_: Any) -> dict[str, Any]:
         The ``layout``, ``data``, ``caption`` and ``we_find`` of a `Figure`.
     """
     pixels, shifts = 10, np.outer([1.5, -2.0], [1, 0.2, -1])
-    top = shift_matrix(shifts, pixels, order=1 if options.method == "paper" else 5).toarray()
+    top = shift_matrix(shifts, pixels, order=1 if request.method == "paper" else 5).toarray()
     size = top.shape[1] // 2
     matrix = np.vstack([top, curvature_matrix(size, components=2).toarray()])
     x = -np.outer([0.6, 0.3], np.exp(-0.5 * ((np.arange(size) - size // 2) / 0.9) ** 2))

@@ -13,7 +13,7 @@ from ..io.saving.writing import write_whole
 from ..plots.page import page
 from ..runtime import cores, one_thread
 from . import FIGURES
-from .figure import Figure, heading, options_for
+from .figure import Figure, heading, request_for
 from .runner import outcomes
 from .slides import enlarged
 from .stored import save, shipped
@@ -110,7 +110,7 @@ def write_figures(
         cell
         for name in names
         for method in methods
-        for cell in FIGURES[name].cells(options_for(method, detail, spectra))
+        for cell in FIGURES[name].cells(request_for(method, detail, spectra))
     ]
     wanted = [cell for cell in cells if not (precomputed and cell in shipped())]
     slowest_first = sorted(wanted, key=lambda cell: (-cell.resolution, -cell.k_a))

@@ -97,7 +97,7 @@ def heading(figure: Figure) -> str:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Options:
+class Request:
     """How a figure is to be made.
 
     Attributes
@@ -139,9 +139,9 @@ class Recipe:
         The figure's number in the paper, from "01" to "B6".
     title : str
     cells : callable
-        Gives the fits that are needed under some `Options`.
+        Gives the fits that are needed under some `Request`.
     draw : callable
-        Gives the parts of the `Figure` from the options, the cells and their outcomes.
+        Gives the parts of the `Figure` from the request, the cells and their outcomes.
 
     Examples
     --------
@@ -152,8 +152,8 @@ class Recipe:
 
     name: str
     title: str
-    cells: Callable[[Options], list[Cell]] = field(repr=False)
-    draw: Callable[[Options, list[Cell], list[Outcome]], dict[str, Any]] = field(repr=False)
+    cells: Callable[[Request], list[Cell]] = field(repr=False)
+    draw: Callable[[Request, list[Cell], list[Outcome]], dict[str, Any]] = field(repr=False)
 
     def __call__(
         self, *, method: Method = "paper", detail: Detail = "full", spectra: Folder = None, precomputed: bool = False
@@ -175,7 +175,7 @@ class Recipe:
         -------
         Figure
         """
-        chosen = options_for(method, detail, spectra)
+        chosen = request_for(method, detail, spectra)
         cells = self.cells(chosen)
         with one_thread():
             found = recall(cells) if precomputed else outcomes(cells)
@@ -192,7 +192,7 @@ class Recipe:
         )
 
 
-def options_for(method: str, detail: str, spectra: Folder) -> Options:
+def request_for(method: str, detail: str, spectra: Folder) -> Request:
     """Check how a figure is to be made.
 
     Parameters
@@ -203,7 +203,7 @@ def options_for(method: str, detail: str, spectra: Folder) -> Options:
 
     Returns
     -------
-    Options
+    Request
 
     Raises
     ------
@@ -214,4 +214,4 @@ def options_for(method: str, detail: str, spectra: Folder) -> Options:
         raise InputError(
             f"method is 'paper' or 'default', and detail 'full', 'quick' or 'glance'; not {method!r} and {detail!r}."
         )
-    return Options(method=method, detail=detail, spectra=None if spectra is None else str(spectra))
+    return Request(method=method, detail=detail, spectra=None if spectra is None else str(spectra))

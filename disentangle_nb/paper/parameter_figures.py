@@ -9,7 +9,7 @@ from ..plots.chart import ACCENT, STAR_B, Chart, beside, stack
 from ..plots.parameters import GridChart, ParameterChart
 from . import findings
 from .experiments import Cell, Outcome, data_of
-from .figure import Options
+from .figure import Request
 from .keys import parameter_key
 
 AMPLITUDES = (50.0, 100.0, 150.0, 200.0, 250.0)
@@ -53,12 +53,12 @@ def table_of(cells: list[Cell], outcomes: list[Outcome]) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def one_system(options: Options, cells: list[Cell], outcomes: list[Outcome]) -> dict[str, Any]:
+def one_system(request: Request, cells: list[Cell], outcomes: list[Outcome]) -> dict[str, Any]:
     """Draw figure 5, 11, 12, B3 or B4: one system's recovered against its true parameters.
 
     Parameters
     ----------
-    options : Options
+    request : Request
     cells : list of Cell
         The one system.
     outcomes : list of Outcome
@@ -105,13 +105,13 @@ def _drawn(against: str, outcome: Outcome, title: str) -> ParameterChart:
 
 
 def grid_cells(
-    options: Options, resolution: float, ratios: tuple[float, ...], systems: tuple[str, ...] = ("cool", "hot")
+    request: Request, resolution: float, ratios: tuple[float, ...], systems: tuple[str, ...] = ("cool", "hot")
 ) -> list[Cell]:
     """The cells of a figure of merit's grids.
 
     Parameters
     ----------
-    options : Options
+    request : Request
         A lower detail skips rows and columns, and the jackknife.
     resolution : float
     ratios : tuple of float
@@ -124,10 +124,10 @@ def grid_cells(
     list of Cell
         Grid by grid, and in each row by row from the least K.
     """
-    every = EVERY[options.detail]
+    every = EVERY[request.detail]
     return [
-        options.cell(
-            system=system, resolution=resolution, k_a=k_a, light_ratio=ratio, jackknife=options.detail == "full"
+        request.cell(
+            system=system, resolution=resolution, k_a=k_a, light_ratio=ratio, jackknife=request.detail == "full"
         )
         for system in systems
         for k_a in AMPLITUDES[::every]
@@ -151,12 +151,12 @@ def show_grid(chart: GridChart, cells: list[Cell], outcomes: list[Outcome]) -> N
     chart.show_grid(amplitudes, ratios, outcomes, f"Simulated, {mass} M☉ primary, R = {cells[0].resolution:,.0f}")
 
 
-def grids(options: Options, cells: list[Cell], outcomes: list[Outcome]) -> dict[str, Any]:
+def grids(request: Request, cells: list[Cell], outcomes: list[Outcome]) -> dict[str, Any]:
     """Draw figure 6, 7, B1 or B2: the figures of merit of both primaries.
 
     Parameters
     ----------
-    options : Options
+    request : Request
     cells : list of Cell
         From `grid_cells`.
     outcomes : list of Outcome
@@ -170,7 +170,7 @@ def grids(options: Options, cells: list[Cell], outcomes: list[Outcome]) -> dict[
     charts, half = [GridChart(width=None), GridChart(width=None)], len(cells) // 2
     for chart, part in zip(charts, (slice(half), slice(half, None)), strict=True):
         show_grid(chart, cells[part], outcomes[part])
-    sizes = "all symbols have one size" if options.method == "paper" else "symbol sizes show the likelihood's errors"
+    sizes = "all symbols have one size" if request.method == "paper" else "symbol sizes show the likelihood's errors"
     return {
         "layout": stack(beside(*charts), parameter_key(columns=3, errors=True)),
         "data": table_of(cells, outcomes),
@@ -180,16 +180,16 @@ def grids(options: Options, cells: list[Cell], outcomes: list[Outcome]) -> dict[
         ),
         "we_find": findings.of_grids(cells, outcomes),
         "left_out": f"Only {half} of each grid's 25 cells are computed, and there is no jackknife: {sizes}."
-        * (options.detail != "full"),
+        * (request.detail != "full"),
     }
 
 
-def dark_cells(options: Options) -> list[Cell]:
+def dark_cells(request: Request) -> list[Cell]:
     """One binary with a dark companion, under several draws of the noise.
 
     Parameters
     ----------
-    options : Options
+    request : Request
 
     Returns
     -------
@@ -197,17 +197,17 @@ def dark_cells(options: Options) -> list[Cell]:
         Only the first has a jackknife.
     """
     return [
-        options.cell(light_ratio=0.0, seed=seed, jackknife=seed == 1 and options.detail != "glance")
-        for seed in range(1, DRAWS[options.detail] + 1)
+        request.cell(light_ratio=0.0, seed=seed, jackknife=seed == 1 and request.detail != "glance")
+        for seed in range(1, DRAWS[request.detail] + 1)
     ]
 
 
-def dark(options: Options, cells: list[Cell], outcomes: list[Outcome]) -> dict[str, Any]:
+def dark(request: Request, cells: list[Cell], outcomes: list[Outcome]) -> dict[str, Any]:
     """Draw figure 9, the formal parameters of a binary with a dark companion.
 
     Parameters
     ----------
-    options : Options
+    request : Request
     cells : list of Cell
         From `dark_cells`.
     outcomes : list of Outcome
@@ -261,7 +261,7 @@ def dark(options: Options, cells: list[Cell], outcomes: list[Outcome]) -> dict[s
         "we_find": findings.of_dark(cells, outcomes),
         "left_out": (
             f"Only {len(cells)} of {DRAWS['full']} noise draws are "
-            f"computed{', with no jackknife' * (options.detail == 'glance')}."
+            f"computed{', with no jackknife' * (request.detail == 'glance')}."
         )
-        * (options.detail != "full"),
+        * (request.detail != "full"),
     }

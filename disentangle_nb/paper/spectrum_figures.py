@@ -12,7 +12,7 @@ from ..plots.chart import MODEL, STAR_A, STAR_C, WAVELENGTH, Chart, beside, fixe
 from ..plots.spectra import FourPanels, component, first_view, observed
 from . import findings
 from .experiments import GOOD_SMOOTHING, Cell, Data, Outcome, data_of
-from .figure import Options
+from .figure import Request
 
 SMOOTHINGS = (0, 5, 500)
 VIEWS = {"cool": (5120, 5340), "hot": (4050, 4550)}  # Å in figure 8: the magnesium triplet, and Hδ and Hγ
@@ -22,8 +22,8 @@ def _curves(curves: dict[str, tuple[Any, Any]]) -> pd.DataFrame:
     return pd.concat(pd.DataFrame({"curve": name, "wavelength": x, "flux": y}) for name, (x, y) in curves.items())
 
 
-def _solved_with(options: Options) -> str:
-    return f"γ = {GOOD_SMOOTHING:g}" if options.method == "paper" else "the most likely γ"
+def _solved_with(request: Request) -> str:
+    return f"γ = {GOOD_SMOOTHING:g}" if request.method == "paper" else "the most likely γ"
 
 
 def _levelled(data: Data, solution: Solution) -> Solution:
@@ -90,48 +90,48 @@ def _four_panels(dashed: str) -> FourPanels:
     return panels
 
 
-def known_velocities(options: Options, *_: Any) -> dict[str, Any]:
+def known_velocities(request: Request, *_: Any) -> dict[str, Any]:
     """Draw figure 3, the worked example solved at its true velocities.
 
     Parameters
     ----------
-    options : Options
+    request : Request
 
     Returns
     -------
     dict
         The ``layout``, ``data``, ``caption`` and ``we_find`` of a `Figure`.
     """
-    data, panels = data_of(options.cell()), _four_panels("truth")
+    data, panels = data_of(request.cell()), _four_panels("truth")
     truth = data.reference
-    curves = show_system(panels, data, data.solve([truth.v_a, truth.v_b], options.method), truth.light_ratio)
+    curves = show_system(panels, data, data.solve([truth.v_a, truth.v_b], request.method), truth.light_ratio)
     return {
         "layout": panels.layout,
         "data": _curves(curves),
         "we_find": findings.of_spectra(curves),
         "caption": (
             "Simulated stars of 1.1 and 0.95 M☉, K = 200 km/s, R = 2,000 and S/N 30, solved at the true velocities "
-            f"with {_solved_with(options)}."
+            f"with {_solved_with(request)}."
         ),
     }
 
 
-def smoothings(options: Options, *_: Any) -> dict[str, Any]:
+def smoothings(request: Request, *_: Any) -> dict[str, Any]:
     """Draw figure 4, star A of the worked example under three values of γ.
 
     Parameters
     ----------
-    options : Options
+    request : Request
 
     Returns
     -------
     dict
         The ``layout``, ``data``, ``caption`` and ``we_find`` of a `Figure`.
     """
-    data, charts, curves = data_of(options.cell()), list[Chart](), {}
+    data, charts, curves = data_of(request.cell()), list[Chart](), {}
     truth = data.reference
     for smoothing in SMOOTHINGS:
-        solution, last = data.solve([truth.v_a, truth.v_b], options.method, smoothing), smoothing == SMOOTHINGS[-1]
+        solution, last = data.solve([truth.v_a, truth.v_b], request.method, smoothing), smoothing == SMOOTHINGS[-1]
         shared: dict[str, Any] = {"follow": charts[0]} if charts else {"x_range": fixed()}
         chart = Chart(
             WAVELENGTH if last else None,
@@ -158,12 +158,12 @@ def smoothings(options: Options, *_: Any) -> dict[str, Any]:
     }
 
 
-def fitted_system(options: Options, cells: list[Cell], outcomes: list[Outcome]) -> dict[str, Any]:
+def fitted_system(request: Request, cells: list[Cell], outcomes: list[Outcome]) -> dict[str, Any]:
     """Draw figure 10, 13, 14, B5 or B6: one system solved at its fitted velocities.
 
     Parameters
     ----------
-    options : Options
+    request : Request
     cells : list of Cell
         The one system.
     outcomes : list of Outcome
@@ -178,23 +178,23 @@ def fitted_system(options: Options, cells: list[Cell], outcomes: list[Outcome]) 
     dashed = "truth" if hasattr(data.reference, "a") else "model with the published parameters"
     panels, ratio = _four_panels(dashed), None if dark else outcome["found"][2]
     curves = show_system(
-        panels, data, data.solve(outcome["velocities"], options.method), ratio, swapped=outcome["swapped"]
+        panels, data, data.solve(outcome["velocities"], request.method), ratio, swapped=outcome["swapped"]
     )
     scale = f"scaled by the fitted α = {ratio:.2g}" if ratio else "in units of the total continuum"
     return {
         "layout": panels.layout,
         "data": _curves(curves),
         "we_find": findings.of_spectra(curves, dark=dark),
-        "caption": f"{data.label}. Solved at the fitted velocities with {_solved_with(options)}, and {scale}.",
+        "caption": f"{data.label}. Solved at the fitted velocities with {_solved_with(request)}, and {scale}.",
     }
 
 
-def true_and_fitted(options: Options, cells: list[Cell], outcomes: list[Outcome]) -> dict[str, Any]:
+def true_and_fitted(request: Request, cells: list[Cell], outcomes: list[Outcome]) -> dict[str, Any]:
     """Draw figure 8, spectra solved with the true parameters and with the fitted ones.
 
     Parameters
     ----------
-    options : Options
+    request : Request
     cells : list of Cell
         The cool systems and then the hot ones, each by rising light ratio.
     outcomes : list of Outcome
@@ -211,8 +211,8 @@ def true_and_fitted(options: Options, cells: list[Cell], outcomes: list[Outcome]
     for cell, outcome in zip(cells, outcomes, strict=True):
         data, charts = data_of(cell), columns[cell.system]
         truth = data.reference
-        ideal = _levelled(data, data.solve([truth.v_a, truth.v_b], options.method))
-        blind = fitted_spectra(data, outcome, options.method)
+        ideal = _levelled(data, data.solve([truth.v_a, truth.v_b], request.method))
+        blind = fitted_spectra(data, outcome, request.method)
         for star, name in enumerate("AB"):
             last, title = (
                 star == 1 and cell.light_ratio == cells[-1].light_ratio,

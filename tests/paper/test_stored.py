@@ -8,7 +8,7 @@ import pytest
 from disentangle_nb import paper
 from disentangle_nb.paper import stored
 from disentangle_nb.paper.experiments import Cell, data_of
-from disentangle_nb.paper.figure import options_for
+from disentangle_nb.paper.figure import request_for
 from disentangle_nb.paper.runner import outcomes
 from disentangle_nb.paper.smoothing import study_cells
 
@@ -45,7 +45,7 @@ def test_the_whole_study_of_smoothing_is_stored():
 
 def test_no_two_cells_of_a_grid_share_their_noise_even_over_several_draws():
     for figure in (paper.figure_6, paper.figure_7):
-        grid = figure.cells(options_for("paper", "full", None))[:25]
+        grid = figure.cells(request_for("paper", "full", None))[:25]
         assert len({replace(cell, seed=seed).noise_seed for cell in grid for seed in range(1, 11)}) == 250
 
 

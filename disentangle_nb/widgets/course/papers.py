@@ -10,7 +10,7 @@ from ...io.saving.exports import to_csv
 from ...paper import Figure
 from ...paper.experiments import Cell, Outcome, data_of, run
 from ...paper.export import describe
-from ...paper.figure import Detail, options_for
+from ...paper.figure import Detail, request_for
 from ...paper.findings import GOOD_Q, of_fit, scores
 from ...paper.parameter_figures import (
     AMPLITUDES,
@@ -133,7 +133,7 @@ class GridExplorer(Explorer):
     """
 
     def __init__(self, *, detail: Detail = "full") -> None:
-        self._options, self._every = options_for("paper", detail, None), EVERY[detail]
+        self._options, self._every = request_for("paper", detail, None), EVERY[detail]
         self._amplitudes = AMPLITUDES[:: self._every]
         self._refitted: dict[Cell, Outcome] = {}
         self._grids = {method: self._grid_chart() for method in METHODS}
