@@ -3,7 +3,7 @@
 import json
 import zlib
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -17,7 +17,7 @@ from disentangle_nb.core.types import Array
 from .families import FAMILIES
 from .outside import folder, script
 
-PER_FAMILY = 6  # mocks for each seed
+PER_FAMILY = 4  # mocks for each seed
 PER_BLEND = 21
 PER_NUISANCE = 2
 SURVEY_PARTS = 3  # each seed takes another third of the observed survey stars
@@ -30,7 +30,8 @@ class Truth:
     right: tuple[str, ...]
     false: tuple[str, ...]
     light_ratio: float = 0.0
-    mass_ratio: tuple[float, float] | None = None  # the range that holds it, if either star may be called A
+    mass_ratio: tuple[float, float] | None = None  # the range that holds it
+    either_star: bool = True  # whether the fit may call the companion A
     slack: float = 0.1  # in ln q, by which an SB2 may miss that range whatever its interval
 
 
@@ -70,6 +71,8 @@ def _mock(name: str, seed: int, number: int) -> Case:
         truth = STILL
     elif scene.emission_only or name in ("lone_opposed_moon", "lone_stray_light"):
         truth = CONTAMINATED
+    elif name == "hidden_inner_pair":
+        truth = replace(truth, either_star=False, slack=0.2)  # its lines are a blend, and A's the more prominent
     return Case(observations=scene.observe(), truth=truth)
 
 

@@ -39,7 +39,8 @@ def _misses(found: dn.Estimate, truth: Truth) -> bool:
     if truth.mass_ratio is None or found.value is None:
         return False
     low, high = truth.mass_ratio
-    nearest = [np.clip(found.value, *ends) for ends in ((low, high), (1 / high, 1 / low))]
+    ranges = [(low, high), (1 / high, 1 / low)] if truth.either_star else [(low, high)]
+    nearest = [np.clip(found.value, *ends) for ends in ranges]
     return all(
         abs(np.log(found.value / q)) > truth.slack and (low < high or accuracy.pull(found, q) > FAR) for q in nearest
     )

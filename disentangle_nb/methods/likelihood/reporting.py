@@ -26,6 +26,7 @@ from .inference.jackknife import with_jackknife
 from .inference.limits import companion_limits
 from .measuring.companion_curve import k_b_profile
 from .measuring.labels import edge_notes, measure_labels
+from .measuring.left_out import with_the_fits_own
 from .measuring.light_ratios import light_ratios
 from .measuring.normalised import changeover
 from .measuring.spectra import normalising_notes, whole_spectra
@@ -96,7 +97,7 @@ def record_of(refinement: Refinement, findings: Findings) -> Record:
     labels = cache(lambda: measure_labels(target, main.final, findings.light_ratio))
     spectra = cache(lambda: whole_spectra(every, main, findings, step(), labels().models))
     return to_record(
-        main.prepared,
+        replace(main.prepared, seen=with_the_fits_own(main.prepared.seen, every)),
         replace(
             findings, remarks=(*findings.remarks, *normalising_notes(findings), *edge_notes(target, main.final.fit))
         ),

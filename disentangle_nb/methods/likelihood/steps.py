@@ -65,7 +65,7 @@ def refine(comparison: Comparison) -> Refinement:
     show_stage("Refining the best explanation")
     rest_of_window = pieces.others(target)
 
-    paired, pair = comparison.sees_b or not free_velocities, candidates.best(Hypothesis.PAIR)
+    paired, pair = comparison.sees_b or not free_velocities, candidates.rows.best(Hypothesis.PAIR)
     fit = (pair.realigned or pair.fit) if paired else comparison.one_star
     if case is Case.PAIR:
         fit, remarks = named_as_given(target, fit)

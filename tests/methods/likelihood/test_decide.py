@@ -46,6 +46,7 @@ CLAIMS = {
     "a gain from patching changes": (table(gain=200, pair={"changes": 1e5}), "SB1"),
     "a gain from flaws at a very high S/N": (table(gain=200, lines=1e9), "SB1"),
     "a star's usual unsteadiness": (table(gain=5000, more=[free(5100, freed_signal=5000)]), "SB2"),
+    "a gain from flaws, with no templates": (table(gain=100, lines=1e5, has_templates=False), "SB1"),
     "a free spectrum with no lines": (table(more=[free(200, **NO_STAR)]), "SB1"),
 }
 DOUBTS = {
@@ -75,6 +76,21 @@ def test_every_doubt_withholds_the_claim_and_says_what_would_decide(doubt):
     decision = decide(DOUBTS[doubt])
     assert (decision.verdict, decision.doubt) == ("undetermined", doubt)
     assert reason(decision, DOUBTS[doubt]).endswith("would decide.")
+
+
+@pytest.mark.parametrize(("gain", "verdict"), [(-20, "SB1"), (0, "undetermined"), (30, "SB2")])
+def test_one_changing_star_must_beat_steady_twins_with_no_help_from_chance(gain, verdict):
+    assert decide(table(gain=gain, still=-100, one={"is_changing": True})).verdict == verdict
+
+
+def test_a_weak_pair_whose_stars_never_change_sides_is_a_hint():
+    verdicts = [decide(table(gain=38, pair={"one_sided": cost})).verdict for cost in (0, 14)]
+    assert verdicts == ["SB2", "undetermined"]
+
+
+def test_absorption_lines_like_no_template_must_be_more_than_the_flaws_of_star_a():
+    verdicts = [decide(table(gain=500, pair={"likeness": 0, "skewness": -1}, lines=n)).verdict for n in (1e5, 1e6)]
+    assert verdicts == ["SB2", "undetermined"]
 
 
 def test_emission_alone_never_makes_a_pair():

@@ -2,6 +2,7 @@
 
 import json
 
+import numpy as np
 import pytest
 from helpers import sigmas
 
@@ -27,10 +28,18 @@ def test_observed_binaries_are_recovered_blind(published):
         assert fit.systemic_velocity.value == pytest.approx(reference["systemic_velocity"], abs=3)
 
 
-def test_degraded_binaries_are_not_confidently_wrong(published):
-    observations, reference = published
-    fit = dn.disentangle(dn.stars.degrade(observations, 2000))
-    assert fit.verdict != "SB2" or sigmas(fit.mass_ratio, reference["mass_ratio"]) < 2
+def test_degraded_binaries_are_still_seen_to_be_two_and_weighed_within_their_errors(outside_data):
+    """At R = 2,000 their lines hardly part, so some may be undetermined. Abstaining on all of them does not pass."""
+    references = json.loads((outside_data / "binaries/reference.json").read_text())
+    claimed = 0
+    for name in ("ngc6791_v56", "kic8098300", "kic5285607", "v453_cyg"):
+        files = outside_data / "binaries" / name / references[name]["cases"][0]["files"]
+        observations = dn.read(files, resolution=CASES[name])
+        fit = dn.disentangle(dn.stars.degrade(observations, 2000))
+        assert fit.verdict in ("SB2", "undetermined")
+        assert sigmas(fit.mass_ratio, references[name]["mass_ratio"]) < 2
+        claimed += fit.verdict == "SB2"
+    assert claimed >= 2
 
 
 @pytest.fixture
@@ -84,7 +93,17 @@ def test_a_given_period_settles_eccentric_twins(outside_data):
     assert not result.epochs["ambiguous"].any()
 
 
+def test_twins_in_many_visits_keep_their_names_or_are_marked(outside_data):
+    epochs = dn.disentangle(dn.read(outside_data / "sky/kic6864859/epochs.csv", resolution=22500)).epochs
+    phases = epochs["time"] % 40.8778 / 40.8778
+    one_side = epochs[phases.between(0.1, 0.6)]  # by the published period, these lie between two conjunctions
+    sides = np.sign(one_side["v_a"] - one_side["v_b"])[~one_side["ambiguous"]]
+    assert len(one_side) > 12
+    assert sides.nunique() <= 1
+
+
 def test_a_still_tertiary_inside_the_broad_lines_of_a_binary_is_seen_and_is_no_heavy_companion(outside_data):
     result = dn.disentangle(dn.read(outside_data / "sky/v746_cas/*.asc"))
     assert result.verdict == "undetermined"
     assert {"second_spectrum", "standing_star"} <= set(result.flags)
+    assert min(result.evidence, key=result.evidence.get) == "one moving star and a still spectrum"

@@ -10,6 +10,7 @@ from ..calibration import THRESHOLDS, Thresholds
 from .table import Hypothesis, Motion, Row, Table
 
 ONE_STAR = (Hypothesis.STEADY_STAR, Hypothesis.ONE_STAR, Hypothesis.TWO_TEMPLATES)
+ROUNDING = 1e-6  # of a score
 
 
 class Doubt(Enum):
@@ -48,8 +49,9 @@ def decide(table: Table, thresholds: Thresholds = THRESHOLDS) -> Decision:
     """The best hypothesis gives the verdict, if it leads all that say otherwise and describes the data."""
     scores = _scores(table, thresholds)
     best, *others = ranked = sorted(table.rows, key=lambda row: scores[row])
-    rival = next(row for row in others if _claim(row, table, thresholds) != _claim(best, table, thresholds))
-    lead = scores[rival] - scores[best]
+    rivals = [row for row in others if _claim(row, table, thresholds) != _claim(best, table, thresholds)]
+    leads = {row: _lead(best, row, scores) for row in rivals}
+    rival = min(rivals, key=lambda row: leads[row])
     alone = next(row for row in ranked if row.motion.velocities)
     motion = _motion_gain(alone.motion, table, thresholds)
 
@@ -57,7 +59,7 @@ def decide(table: Table, thresholds: Thresholds = THRESHOLDS) -> Decision:
         doubt: Doubt | None = Doubt.NO_LINES
     elif table.contradicts_given and best.hypothesis is not Hypothesis.PAIR:
         doubt = Doubt.GIVEN_VALUE  # a wrong value leaves residuals that anything may have absorbed
-    elif scores[rival] < scores[best] + thresholds.lead:
+    elif leads[rival] < thresholds.lead - ROUNDING:
         doubt = Doubt.TIE
     elif best.hypothesis is Hypothesis.PAIR:
         doubt = _doubt_of_pair(best, table, thresholds)
@@ -76,7 +78,7 @@ def decide(table: Table, thresholds: Thresholds = THRESHOLDS) -> Decision:
         doubt=doubt,
         best=best,
         rival=rival,
-        lead=lead,
+        lead=leads[rival],
         a_moves=motion > 0 or (best.hypothesis is Hypothesis.PAIR and doubt is None),
         hidden_motion=_hidden_motion(alone.motion, table, thresholds),
         evidence=_evidence({row: scores[row] for row in ranked}, alone, motion),
@@ -86,14 +88,21 @@ def decide(table: Table, thresholds: Thresholds = THRESHOLDS) -> Decision:
 def allowance(row: Row, table: Table, thresholds: Thresholds = THRESHOLDS) -> float:
     """What a row's added spectra could gain without being there: by chance, or from the flaws of the model."""
     from_flaws = thresholds.patching * row.changes + thresholds.flaws * table.lines
+    if not table.has_templates:
+        from_flaws += _absorbed(table, thresholds)
     return row.chance + row.spectra * from_flaws + row.imitated + thresholds.unsteadiness * row.freed_signal
+
+
+def _absorbed(table: Table, thresholds: Thresholds) -> float:
+    """What a spectrum of any shape could take up of the misses that one star is allowed: one epoch's worth."""
+    return thresholds.unexplained**2 * table.lines / table.epochs
 
 
 def score(row: Row, table: Table, thresholds: Thresholds = THRESHOLDS) -> float:
     """A row's cost, with its `allowance` and the price of all that it adds. The lowest is the best."""
     # To have lines at all is to add a spectrum, and a velocity at each epoch.
     additions = -(table.epochs + 2) if row.hypothesis is Hypothesis.NO_LINES else row.spectra + row.is_changing
-    return row.cost + allowance(row, table, thresholds) + additions * thresholds.price
+    return row.cost + row.one_sided + allowance(row, table, thresholds) + additions * thresholds.price
 
 
 def _scores(table: Table, thresholds: Thresholds) -> dict[Row, float]:
@@ -111,14 +120,27 @@ def _scores(table: Table, thresholds: Thresholds) -> dict[Row, float]:
         if row.hypothesis is Hypothesis.PAIR and value + 2 * thresholds.lead > still:
             scores[row] = max(value, still)
     for row, value in scores.items():
-        if row.hypothesis is Hypothesis.FREE_SPECTRUM and not _has_lines(row, thresholds):
+        if row.hypothesis is Hypothesis.FREE_SPECTRUM and not _has_lines(row, table, thresholds):
             scores[row] = max(value, behind(Hypothesis.PAIR))
     return scores
 
 
-def _has_lines(row: Row, thresholds: Thresholds) -> bool:
-    """Whether the spectrum that a row adds resembles its template, or else is one of absorption lines."""
-    return row.likeness > thresholds.likeness or row.skewness < thresholds.skewness
+def _lead(best: Row, rival: Row, scores: dict[Row, float]) -> float:
+    """By how much ``best`` beats a rival.
+
+    If one star needs changing lines, something is there that chance did not make. A steady pair that explains it too
+    is then not charged for chance, so that blended twins cannot pass for one star.
+    """
+    is_steady_pair = rival.hypothesis is Hypothesis.PAIR and not rival.is_changing
+    explain_the_same = best.is_changing and not best.spectra and is_steady_pair
+    return max(scores[rival] - scores[best] - (rival.chance if explain_the_same else 0.0), 0.0)
+
+
+def _has_lines(row: Row, table: Table, thresholds: Thresholds) -> bool:
+    """Whether the spectrum that a row adds resembles its template, or has absorption lines that are no mere flaws."""
+    gain = min(each.cost for each in table.rows if each.spectra == 0) - row.cost
+    is_absorbing = row.skewness < thresholds.skewness and gain > _absorbed(table, thresholds)
+    return row.likeness > thresholds.likeness or is_absorbing
 
 
 def _claim(row: Row, table: Table, thresholds: Thresholds) -> Doubt | Hypothesis:
@@ -143,7 +165,7 @@ def _objection(row: Row, table: Table, thresholds: Thresholds) -> Doubt | None:
 
 
 def _doubt_of_pair(pair: Row, table: Table, thresholds: Thresholds) -> Doubt | None:
-    if table.only_emission or not _has_lines(pair, thresholds):
+    if table.only_emission or not _has_lines(pair, table, thresholds):
         return Doubt.NO_STAR
     a_hint = pair.chance + thresholds.price - thresholds.lead
     if pair.without_best_epoch < a_hint:
@@ -156,9 +178,8 @@ def _doubt_of_pair(pair: Row, table: Table, thresholds: Thresholds) -> Doubt | N
 def _doubt_of_one_star(star: Row, table: Table, thresholds: Thresholds) -> Doubt | None:
     if star.unexplained > thresholds.unexplained:
         return Doubt.MISFIT
-    if _motion_gain(star.motion, table, thresholds) < 0 < _motion_gain(table.seen_motion, table, thresholds):
-        return Doubt.MISSED_MOTION
-    return None
+    fitted, seen = (_motion_gain(motion, table, thresholds) for motion in (star.motion, table.seen_motion))
+    return Doubt.MISSED_MOTION if fitted < 0 < seen and seen > fitted + thresholds.price else None
 
 
 def _variances(motion: Motion, table: Table, thresholds: Thresholds) -> np.ndarray:

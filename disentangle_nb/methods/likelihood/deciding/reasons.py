@@ -6,8 +6,8 @@ from .table import Hypothesis, Table
 # Why a second spectrum that fits is not taken for a companion.
 OBJECTIONS: dict[Doubt | None, str] = {
     Doubt.SUNLIGHT: "it moves with the observer, as moonlight does",
-    Doubt.NO_ORBIT: "its velocities do not balance A's, or its lines come and go between epochs",
-    Doubt.NO_STAR: "it has no absorption lines of its own",
+    Doubt.NO_ORBIT: "its velocities do not balance A's, or its lines come and go or are double",
+    Doubt.NO_STAR: "it shows no absorption lines that are plainly its own",
     Doubt.ONE_EPOCH: "one epoch carries it",
     Doubt.ONE_LINE: "one line carries it",
 }
@@ -76,7 +76,8 @@ def reason(decision: Decision, table: Table) -> str:
         )
     return (
         f"The star's {lines} move no more than a spectrograph drifts, though an orbit with K up to "
-        f"{decision.hidden_motion:.2g} km/s could hide, and one star beats the nearest rival, {rival}, {by}."
+        f"{decision.hidden_motion:.2g} km/s could hide, as could twins whose lines never part; one star beats the "
+        f"nearest rival, {rival}, {by}."
     )
 
 

@@ -49,6 +49,7 @@ class Row:
     motion: Motion = Motion()
     unexplained: float = 0.0  # the share of their depth by which its lines are missed, beyond the noise
     # Of a pair:
+    one_sided: float = 0.0  # the cost of the coincidence, if its stars never change sides
     parting: float = float("inf")  # how far its stars part, in resolution elements
     without_best_epoch: float = float("inf")  # what it then gains over one star
     without_best_line: float = float("inf")

@@ -53,7 +53,7 @@ class Moonlight(Nuisance):
         shares = block.values
         text = (
             f"The Sun's lines appear in {target.prepared.names_of(shares > NOTABLE * shares.max())}, with up to "
-            f"{shares.max():.1%} of the light, as from moonlight or twilight. They were fitted and taken out. Check "
-            "those nights' sky subtraction."
+            f"{shares.max():.1%} of the light, as from moonlight, twilight or another cool star. They were fitted "
+            "and taken out. Check those nights' sky subtraction."
         )
         return [warning(Flag.MOONLIGHT, text)]

@@ -17,6 +17,7 @@ from ..model.blocks import FOCUS, Block
 from ..model.derivatives import real_products
 from ..model.fit import ModelFit
 from ..model.mixing import Pattern
+from ..model.pixels import FAINTEST
 from ..search.target import Target
 
 SUSPICIOUS = 0.01  # chance that noise alone passes the cheap test
@@ -84,8 +85,8 @@ def changing_power(fit: ModelFit, names: Container[str] | None = None) -> float:
             for shape, row, star in zip(block.patterns, fit.amplitudes(block), block.carriers, strict=True):
                 changes.append((row - row.mean() * block.centred)[:, None] * mixing.as_seen(Pattern(shape, row, star)))
         elif name == FOCUS:
-            focus = np.asarray(fit.focus)
-            changes.append((focus.T - focus.mean(axis=1)) @ mixing.by_focus * posterior.model)
+            transfer = np.maximum(mixing.transfer, FAINTEST)
+            changes.append((1 - np.average(transfer, axis=0, weights=weights[:, 1]) / transfer) * posterior.model)
     if not changes:
         return 0.0
     # A pulsator's lines also move as a whole, and a pair's patterns have to do that. One star's velocities do it free.

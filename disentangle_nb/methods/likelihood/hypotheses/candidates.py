@@ -14,6 +14,23 @@ from ..search.target import Target
 from .noise import FrozenNoise, Scored
 
 
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """A way from the table back to the fits."""
+
+    scored: tuple[Scored, ...]
+    table: Table
+
+    def of(self, row: Row) -> Scored:
+        """One of the table's rows, with its fit."""
+        return next(each for each in self.scored if each.row is row)
+
+    def best(self, *kinds: Hypothesis) -> Scored:
+        """The best row of any of these kinds, with its fit."""
+        of_kind = (each for each in self.scored if each.row.hypothesis in kinds)
+        return min(of_kind, key=lambda each: score(each.row, self.table))
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Candidates:
     """The rival explanations of one object, fitted under one description of the noise. `search` makes them.
@@ -40,31 +57,25 @@ class Candidates:
         """The data, with the noise that all costs hold under."""
         return self.noise.pixels
 
-    def of(self, row: Row) -> Scored:
-        """One of the table's rows, with its fit."""
-        return next(each for each in self.scored if each.row is row)
-
-    def best(self, *kinds: Hypothesis) -> Scored:
-        """The best row of any of these kinds, with its fit."""
-        return self.of(min((row for row in self.table.rows if row.hypothesis in kinds), key=self._score))
-
-    def _score(self, row: Row) -> float:
-        return score(row, self.table)
+    @property
+    def rows(self) -> Rows:
+        """The table's rows with their fits, which are the method's own."""
+        return Rows(self.scored, self.table)
 
     @cached_property
     def single(self) -> ModelFit:
         """The best fit of one star."""
-        return self.best(Hypothesis.ONE_STAR).fit
+        return self.rows.best(Hypothesis.ONE_STAR).fit
 
     @cached_property
     def double(self) -> ModelFit:
         """The best fit of two."""
-        return self.best(Hypothesis.PAIR).fit
+        return self.rows.best(Hypothesis.PAIR).fit
 
     @property
     def gain(self) -> float:
         """How much lower the cost is with two stars than with one, even one of two templates."""
-        return self.best(*ONE_STAR).row.cost - self.best(Hypothesis.PAIR).row.cost
+        return self.rows.best(*ONE_STAR).row.cost - self.rows.best(Hypothesis.PAIR).row.cost
 
     @cached_property
     def costs(self) -> dict[str, float]:
@@ -85,7 +96,7 @@ class Candidates:
         if name == Hypothesis.AT_REST:
             model = self.single.model
             return self.single.of(replace(model, v_a=np.full(model.epochs, np.median(model.v_a))))
-        best = self.best(Hypothesis(name))
+        best = self.rows.best(Hypothesis(name))
         return best.realigned if name == Hypothesis.FREE_SPECTRUM and best.realigned else best.fit
 
     def __repr__(self) -> str:

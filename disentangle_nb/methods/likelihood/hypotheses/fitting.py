@@ -15,7 +15,7 @@ from ..search.blends import unblended_pairs
 from ..search.moves import NEAR_TIE, relocate_epochs, with_better_templates
 from ..search.optimise import polish
 from ..search.race import CLEAR, DECISIVE
-from ..search.sides import with_stars_unmixed
+from ..search.sides import are_alike, with_stars_unmixed
 from ..search.signals import matches_template
 from ..search.stars import find_faint_star, find_one_star, find_two_stars
 from ..search.target import Target
@@ -52,6 +52,12 @@ def _with_nuisances(target: Target, pixels: Pixels, found: Contenders) -> Conten
     pair = pixels.fill(found.pair)
     if target.options.rivals:
         pair = with_zero_points(target, pixels, pair)
+    if ZERO_POINTS in pair.model.blocks and are_alike(pair.model):
+        # Twins' names may have been chosen to make up for errors of wavelength, and their changes to suit those names.
+        steady = polish(pixels, pair.of(pair.model.without_blocks(*pair.model.changes)), rounds=1)
+        renamed, swaps = relocate_epochs(target, pixels, steady, near_misses=True)
+        pair = pair if renamed is steady else renamed
+        found = replace(found, near_misses=(*swaps, *found.near_misses))
     pair = with_nuisances(target, pixels, pair)
     # What the spectrograph does to two stars, it does to one.
     instrumental = {name: block for name, block in pair.model.blocks.items() if name in (FOCUS, RESOLUTION)}
@@ -97,7 +103,8 @@ def _with_any_hidden_star(noise: FrozenNoise, found: Contenders) -> Contenders:
     A pair that imitated those changes may have stood in the way of either.
     """
     target, pixels = noise.target, noise.pixels
-    single, pair = (polish(pixels, fit, rounds=2) for fit in (found.single, found.pair))
+    pair = polish(pixels, found.pair, rounds=2)
+    single = polish(pixels, found.single, rounds=2, goal=within_reach_of(pair))
     found = replace(found, single=single, pair=pair)
     if not single.model.blocks or single.full_cost > within_reach_of(pair):
         return found
@@ -111,6 +118,6 @@ def _with_any_hidden_star(noise: FrozenNoise, found: Contenders) -> Contenders:
         trials.append(paid_for(polish(pixels, steady.of(twins), rounds=3, goal=goal), ZERO_POINTS))
     pairs = [with_nuisances(target, pixels, fit) if fit.cost < single.cost - NEAR_TIE else fit for fit in trials]
     best, *others = sorted([pair, *pairs], key=lambda fit: fit.full_cost)
-    unchanging = [fit for fit in others if not fit.model.changes and fit.full_cost < best.full_cost + CLEAR]
+    unchanging = [fit for fit in others if not fit.model.changes and fit.full_cost < single.full_cost + CLEAR]
     steady_pair = unchanging[0] if unchanging and best.model.changes else None
     return replace(found, pair=best, near_misses=found.near_misses if best is pair else (), steady_pair=steady_pair)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ....core.doppler import MAX_VELOCITY
+from ..calibration import THRESHOLDS
 from ..deciding.table import Hypothesis, Row, Table
 from ..effects import zero_points
 from ..effects.moonlight import Moonlight
@@ -17,7 +18,7 @@ from ..model.system import Model
 from ..search.moves import NEAR_TIE, named_like, prominent_first
 from ..search.optimise import polish
 from ..search.race import CLEAR, DECISIVE, distinct
-from ..search.signals import likeness, line_power, matches_template, signal_width
+from ..search.signals import likeness, matches_template, signal_width
 from ..search.stars import SAME_OPTIMUM
 from ..search.target import Target, narrowest
 from .adequacy import known_drift, motion_of, seen_motion, unexplained
@@ -30,6 +31,7 @@ from .support import gains_without_best, skewness_of_b
 from .thirds import Contenders
 
 LIGHTEST = 12.0  # 1/q beyond which a companion would be too small to shine
+INDEPENDENT = 0.5  # share of the epochs that count as at random phases, since observers come in runs
 MOST_EPOCHS = 0.75  # share of them at which a B that keeps to no orbit must be found, for its velocities to be listed
 
 
@@ -97,8 +99,9 @@ def _rows(
     def with_b(hypothesis: Hypothesis, fit: ModelFit) -> Scored:
         """With no light in B this is the row of one star, so it never costs more."""
         scored = noise.scored(hypothesis, fit, credit=mending_credit(target, fit, single, mended))
-        cost = min(scored.row.cost, one.row.cost)
-        added = scored.changed(cost=cost, spectra=one.row.spectra + 1, chance=one.row.chance + chance)
+        if scored.row.cost > one.row.cost:
+            scored = scored.changed(cost=one.row.cost, is_changing=scored.row.is_changing or one.row.is_changing)
+        added = scored.changed(spectra=one.row.spectra + 1, chance=one.row.chance + chance)
         return _with_star_b(added, single)
 
     def rows_of(two: Scored, stopped: ModelFit) -> list[Scored]:
@@ -117,10 +120,10 @@ def _pair_rows(two: Scored, one: Scored) -> list[Scored]:
         skewness = skewness_of_b(two.noise.pixels, two.fit)
         free = two.changed(hypothesis=Hypothesis.FREE_SPECTRUM, spectra=two.row.spectra + 1, skewness=skewness)
         is_seen = matches_template(two.fit, 1) and not _has_run_off(two.fit.model)
-        return [two.changed(cost=one.row.cost), replace(free, is_seen_throughout=is_seen)]
-    if two.row.cost + two.row.chance + two.row.imitated > one.row.cost + one.row.chance + NEAR_TIE * (
-        one.row.is_changing > two.row.is_changing
-    ):
+        unlit = two.changed(cost=one.row.cost, is_changing=one.row.is_changing)
+        return [unlit, replace(free, is_seen_throughout=is_seen)]
+    spared = NEAR_TIE if one.row.is_changing and not two.row.is_changing else 0.0  # the price that one star pays
+    if two.row.cost + two.row.chance + two.row.imitated > one.row.cost + one.row.chance + spared:
         return [two]  # there is nothing to describe
     return _with_freed(_with_support(two, one))
 
@@ -153,9 +156,6 @@ def _with_star_b(scored: Scored, single: ModelFit) -> Scored:
     own = changing_power(fit)
     # A spectrum that has taken over part of a change still owes its gain to all of it.
     changes = max(own, changing_power(single, fit.model.blocks))
-    if THIRD_DEPTH in fit.model.blocks and not fit.model.has_templates:
-        # One depth for all the Earth's lines is a rough model, which a spectrum with no template is free to patch.
-        changes += float(line_power(fit, -1).sum())
     overlap = np.exp(-((np.abs(fit.model.velocities[0] - fit.model.velocities[1]).max() / signal_width(fit, 0)) ** 4))
     in_the_star = changing_power(fit, fit.model.blocks.keys() - {Moonlight.name})
     return scored.changed(likeness=likeness(fit, 1), changes=changes, imitated=float(overlap * in_the_star))
@@ -183,9 +183,16 @@ def _has_run_off(pair: Model) -> bool:
 
 
 def _has_free_velocities(target: Target, pair: Model) -> bool:
-    """Whether its zero points are too large for errors of the wavelength scale, and for the orbit to show through."""
-    scale = max(target.prepared.resolution_element, float(pair.v_a.std()))
-    return zero_points.typical_zero_point(pair) > zero_points.LARGEST * scale
+    """Whether its zero points are no errors of the wavelength scale, but a way for B to leave its orbit.
+
+    They are if they hide that orbit. They also are if they exceed any drift while stray light rivals B's own, which
+    is how a companion looks that is itself a close pair: the fit takes one of its stars for B, and one for the moon.
+    """
+    size, element = zero_points.typical_zero_point(pair), target.prepared.resolution_element
+    stray = pair.blocks[Moonlight.name].values.max() if Moonlight.name in pair.blocks else 0.0
+    if stray > pair.stars[1].amplitude / 2:
+        return size > THRESHOLDS.drift * element
+    return size > zero_points.LARGEST * max(element, float(pair.v_a.std()))
 
 
 def _with_support(two: Scored, one: Scored) -> Scored:
@@ -193,6 +200,8 @@ def _with_support(two: Scored, one: Scored) -> Scored:
     two = two.changed(skewness=skewness_of_b(pixels, pair))
     if "inverse_q" not in pair.model.fixed:
         two = two.changed(parting=separation(pair.model) / target.prepared.resolution_element)
+    if pair.model.has_templates and not (np.ptp(np.sign(pair.model.separations)) or pair.model.fixed & {"systemic"}):
+        two = two.changed(one_sided=2 * np.log(2) * INDEPENDENT * (pair.model.epochs - 1))
     if target.known.gives_both_velocities:
         return two
     without_epoch, without_line = gains_without_best(target, pixels, one.fit, pair, one.row.cost - two.row.cost)

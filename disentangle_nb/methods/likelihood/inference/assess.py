@@ -64,7 +64,7 @@ def two_stars(comparison: Comparison, best: ModelFit, misfit: float) -> Findings
     candidates, model, scale = comparison.candidates, best.model, variance_scale(best) * misfit
     prepared, on_orbit = candidates.target.prepared, ORBIT in model.blocks
     # On an orbit, the times have settled which star is which.
-    pair = candidates.best(Hypothesis.PAIR)
+    pair = candidates.rows.best(Hypothesis.PAIR)
     near_misses = () if on_orbit or pair.realigned else pair.near_misses
     rivals = [(rival, rival.full_cost - pair.fit.full_cost) for rival in near_misses]
     ambiguous = () if on_orbit else ambiguous_epochs(candidates)
@@ -123,13 +123,13 @@ def ambiguous_epochs(candidates: Candidates) -> tuple[int, ...]:
     if best.model.has_templates and not matches_template(best, 1):  # unlike stars cannot be taken for each other
         return ()
     swapped = np.zeros(best.model.epochs, dtype=bool)
-    for rival in candidates.best(Hypothesis.PAIR).near_misses:
+    for rival in candidates.rows.best(Hypothesis.PAIR).near_misses:
         if rival.full_cost < best.full_cost + AMBIGUOUS * variance_scale(rival):
             swapped |= np.sign(rival.model.separations) != np.sign(best.model.separations)
-    # If even well-parted lines can be swapped, the stars are twins, and the other epochs' labels only follow the
-    # noise. One epoch is then left to define which star is A.
     apart = np.abs(best.model.separations)
     parted = apart > narrowest(candidates.target.prepared, best.model)
+    # If even well-parted lines can be swapped, the stars are twins, and the other epochs' labels only follow the
+    # noise. One epoch is then left to define which star is A.
     if parted.any() and swapped[parted].mean() >= TWINS:
         swapped = np.arange(apart.size) != np.argmax(apart + apart.max() * (parted & ~swapped))
     return tuple(np.flatnonzero(swapped).tolist())

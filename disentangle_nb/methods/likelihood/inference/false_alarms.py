@@ -46,5 +46,5 @@ def false_alarm_probability(candidates: Candidates) -> float | None:
 
 def _margin(candidates: Candidates) -> float:
     """By how much the pair beats one star, in the scores that the verdict goes by."""
-    one, two = candidates.best(*ONE_STAR), candidates.best(Hypothesis.PAIR)
+    one, two = candidates.rows.best(*ONE_STAR), candidates.rows.best(Hypothesis.PAIR)
     return score(one.row, candidates.table) - score(two.row, candidates.table)

@@ -34,8 +34,7 @@ SWAPS = 4  # starts kept of those that swap a run of epochs
 def with_stars_unmixed(target: Target, single: ModelFit, pair: Pair) -> Pair:
     """``pair``, or a better one whose stars change sides."""
     best, single = pair.best, pair.pixels.fill(single)
-    fainter, brighter = sorted(star.amplitude for star in best.model.stars)
-    alike = target.templates and fainter > ALIKE * brighter and single.cost - best.cost > NEAR_TIE
+    alike = target.templates and are_alike(best.model) and single.cost - best.cost > NEAR_TIE
     one_sided = _is_one_sided(target, best.model)
     if not (alike and (one_sided or best.model.epochs < MANY_EPOCHS)):
         return pair
@@ -52,6 +51,12 @@ def with_stars_unmixed(target: Target, single: ModelFit, pair: Pair) -> Pair:
         return finished(target, pair.pixels, found, [*others, *pair.others], near_misses=True)
     pixels, found = target.remeasure(pair.pixels, found)
     return finished(target, pixels, polish(pixels, with_better_templates(target, found)), [], near_misses=True)
+
+
+def are_alike(pair: Model) -> bool:
+    """Whether the stars' lines are so nearly as deep that one could be taken for the other."""
+    fainter, brighter = sorted(star.amplitude for star in pair.stars)
+    return fainter > ALIKE * brighter
 
 
 def _is_one_sided(target: Target, model: Model) -> bool:

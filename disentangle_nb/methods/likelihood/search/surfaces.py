@@ -8,6 +8,7 @@ import numpy as np
 from ....core.doppler import MAX_VELOCITY, C, log_shift
 from ....core.fourier import apply, invert
 from ....core.types import Array
+from ..model.blocks import ZERO_POINTS
 from ..model.fit import ModelFit
 from ..model.posterior import Posterior
 from ..model.transformed import FourierData
@@ -104,6 +105,10 @@ def other_places(fit: ModelFit) -> tuple[Array, Array]:
         swapping = np.interp(swapped[epoch], v_a, chi2) - np.interp(present, v_a, chi2)
         if model.is_double and swapping < costs[epoch]:
             places[epoch], costs[epoch] = swapped[epoch], swapping
+    if model.is_double and ZERO_POINTS in model.blocks:  # the stars can then change places exactly, whatever q is
+        epochs, (now_a, now_b) = np.arange(model.epochs), model.velocities[:2]
+        exchanging = surfaces.chi2(epochs, now_b, now_a) - surfaces.chi2(epochs, now_a, now_b)
+        places, costs = np.where(exchanging < costs, now_b, places), np.minimum(exchanging, costs)
     return places, costs
 
 

@@ -132,6 +132,18 @@ def test_a_still_star_beside_changing_lines_is_doubted():
     assert warned(result, "own lines change too")
 
 
+def test_a_stretch_that_the_fit_gives_no_weight_is_listed_as_left_out():
+    observations, truth = dn.simulate(light_ratio=0, **RED)
+    depths = np.resize([0.0, 0.15, 0.05, 0.2], 8)
+    wind = altered(
+        observations, lambda i, e: {"flux": e.flux - depths[i] * peaks(e.wavelength, 6450.0, truth.v_a[i], 60)}
+    )
+    assert pipeline.prepare(wind).left_out == ()
+    (row,) = dn.disentangle(wind).left_out.to_dict("records")
+    assert row["low"] < 6452 < row["high"] < row["low"] + 15
+    assert "changes" in row["reason"]
+
+
 def test_ripples_are_given_no_weight():
     observations, _ = dn.simulate(light_ratio=0, **RED)
     rippled = altered(

@@ -1,18 +1,17 @@
 """Seeded statistical tests: false alarms, the intervals' coverage, and the limits.
 
-The stars are not quite the fit's templates. Their lines are a little too deep or too shallow, and a little off their
-places, by the amounts that the error floors allow for.
+The intervals are tried on stars from another grid than the templates', so that their errors are real ones.
 """
 
 from dataclasses import replace
 
+import accuracy
 import numpy as np
+import pandas as pd
 import pytest
-from helpers import sigmas
 
 import disentangle_nb as dn
 from disentangle_nb import pipeline
-from disentangle_nb.core.doppler import C
 from disentangle_nb.methods.likelihood.deciding.decide import decide
 from disentangle_nb.methods.likelihood.deciding.table import Hypothesis
 
@@ -20,27 +19,15 @@ SMALL = {"window": (5150, 5215), "resolution": 10000, "k_a": 60, "epochs": 5}
 
 
 @pytest.fixture(scope="module")
-def pairs():
-    """Thirty fits of data so good that the templates' errors matter more than the noise, with their truths."""
-    rng, found = np.random.default_rng(0), []
-    for seed in range(30):
-        ratio, offset = 0.3 * np.exp(rng.normal(0, 0.04)), rng.normal(0, 0.35)
-        observations, truth = dn.simulate(light_ratio=ratio, mass_ratio=0.8, snr=400, seed=seed, **SMALL)
-        moved = tuple(replace(epoch, wavelength=epoch.wavelength * (1 + offset / C)) for epoch in observations)
-        found.append((dn.disentangle(replace(observations, epochs=moved)), replace(truth, light_ratio=0.3)))
-    return found
+def pairs(outside_data):
+    """Whether each interval holds the truth, for forty pairs of all the kinds that tools/accuracy.py draws."""
+    return pd.DataFrame([accuracy.luminous(None, seed) for seed in range(40)])
 
 
-@pytest.mark.parametrize("name", ["mass_ratio", "systemic_velocity", "light_ratio"])
+@pytest.mark.parametrize("name", [*accuracy.PARAMETERS, "velocities"])
 def test_intervals_hold_the_truth_about_two_times_in_three(pairs, name):
-    pulls = np.array([sigmas(getattr(result, name), getattr(truth, name)) for result, truth in pairs])
-    assert 0.5 <= np.mean(pulls < 1) <= 0.9
-    assert 0.55 < np.sqrt(np.mean(pulls**2)) < 1.35
-
-
-def test_velocities_have_fair_errors(pairs):
-    pulls = np.array([(result.epochs["v_a"] - truth.v_a) / result.epochs["v_a_err"] for result, truth in pairs])
-    assert 0.6 < np.sqrt(np.mean(pulls**2)) < 1.3
+    assert pairs["SB2"].mean() > 0.85
+    assert 0.5 < pairs[f"{name} held"].mean() < 0.87  # 68%, and 2.5 times the scatter of forty
 
 
 @pytest.fixture(scope="module")
@@ -60,7 +47,7 @@ def test_the_thresholds_lie_as_far_out_in_the_tail_of_noise_as_they_claim(single
     margins = np.array([comparison.gain - comparison.chance for comparison in single_stars])
     tail = np.quantile(margins, 0.8)
     table = single_stars[0].candidates.table
-    one, pair = (single_stars[0].candidates.best(kind).row for kind in (Hypothesis.ONE_STAR, Hypothesis.PAIR))
+    one, pair = (single_stars[0].candidates.rows.best(kind).row for kind in (Hypothesis.ONE_STAR, Hypothesis.PAIR))
 
     def verdict_at(chance):
         margin = tail + 2 * np.log(0.2 / chance)
