@@ -5,9 +5,10 @@ from typing import Any, ClassVar, Literal
 
 import pandas as pd
 
-from .companions import summary
+from .companions import summary as conclusion_summary
 from .companions.conclusion import Conclusion, Inquiry, checked
 from .io.saving import exports
+from .planning import summary as plan_summary
 from .planning.nights import Nights
 from .records.estimates import Orbit
 from .records.record import Record
@@ -56,10 +57,10 @@ class Companions(pd.DataFrame):
         return self._conclusion.notes
 
     def __repr__(self) -> str:
-        return summary.as_text(self._conclusion)
+        return conclusion_summary.as_text(self._conclusion)
 
     def _repr_html_(self) -> str:
-        return summary.as_html(self._conclusion)
+        return conclusion_summary.as_html(self._conclusion)
 
     def explore(self) -> Any:
         """In a notebook, the companion's mass against its light, with sliders for A's mass and the tilt.
@@ -190,10 +191,10 @@ class Plan(pd.DataFrame):
         return self._nights.notes
 
     def __repr__(self) -> str:
-        return self._nights.as_text()
+        return plan_summary.as_text(self._nights)
 
     def _repr_html_(self) -> str:
-        return self._nights.as_html()
+        return plan_summary.as_html(self._nights)
 
     def save_table(self, path: str | PathLike[str], *, overwrite: bool = False) -> None:
         """Write the table as ECSV, CSV or LaTeX.

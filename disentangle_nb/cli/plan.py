@@ -13,6 +13,7 @@ from ..core.types import Array
 from ..io.saving.exports import ENDINGS
 from ..io.saving.writing import check_distinct
 from ..planning.nights import GOALS, MOST_TIMES, as_days
+from ..planning.summary import as_text
 from ..records import summary
 from .publishing import check_output
 
@@ -57,7 +58,7 @@ def run(options: argparse.Namespace) -> None:
     except InputError as error:
         raise InputError(f"{options.result}: {error}") from None
     nights = table._nights
-    text = json.dumps(nights.to_dict(), indent=2, allow_nan=False) if options.json else nights.as_text(warnings=False)
+    text = json.dumps(nights.to_dict(), indent=2, allow_nan=False) if options.json else as_text(nights, warnings=False)
     print(text, flush=True)
     for warning in table.warnings:
         print(summary.remark("Warning", warning), file=sys.stderr)

@@ -1,9 +1,7 @@
 """Proposed times in order of their worth, and what another S/N or resolution would buy."""
 
-import textwrap
 from dataclasses import dataclass, replace
 from functools import cached_property
-from html import escape
 from typing import Any
 
 import numpy as np
@@ -13,7 +11,6 @@ from ..core.types import Array, InputError
 from ..io.listing import times_of
 from ..observations import as_array
 from ..orbits.elements import OTHER_SCALE
-from ..records import summary
 from ..records.estimates import Orbit, plain
 from ..records.record import Record
 from ..stars import Star
@@ -30,7 +27,7 @@ GOALS = {
 MOST_TIMES = 5000
 AT_ONCE = 500  # times, which bounds the memory
 FEW_SAMPLES = 100  # suffice where the orbit is one
-SHOWN = 10  # times that are printed
+LOST_PHASE = 0.7  # of K_A: predictions whose 68% range is wider than this no longer say where the star will be
 SUN = Star(5772.0, 4.4)  # stands in for a star that has no template
 BROADENING = 1.4  # the FWHM of a rotating star's lines over its v sin i
 
@@ -209,45 +206,18 @@ class Nights:
             warnings.append(
                 "The fit doubts its orbit, or that the motion is one, so these predictions are doubtful too."
             )
+        spread = (self.table["v_a_high"] - self.table["v_a_low"]).median()
+        if self.goal in ("lines", "limit") and spread > LOST_PHASE * self.orbit.samples["k_a"].median():
+            warnings.append(
+                "The orbit does not say where the star will be by then, so these gains are averages that hardly "
+                "differ. Take one spectrum to find its phase again, and then plan."
+            )
         return tuple(warnings)
-
-    def _blocks(self) -> tuple[str, list[list[str]], list[list[str]]]:
-        headline = self.answer + (" (simulated data)" if self.simulated else "")
-        nights = [["Time (d)", "Gain", "v_A (km/s)", "Lines apart (km/s)"]] + [
-            [f"{row['time']:.4f}", f"{row['gain']:.3f}", f"{row['v_a_low']:z.1f} to {row['v_a_high']:z.1f}"]
-            + ["" if np.isnan(row["separation"]) else f"{row['separation']:.1f}"]
-            for row in self.table[:SHOWN].to_dict("records")
-        ]
-        setups = [["S/N", "Resolution", "Error of v_A (km/s)", "Gain at the best time"]] + [
-            [f"{row['snr']:.3g}", f"{row['resolution']:,.0f}", f"{row['v_a_err']:.2g}", f"{row['gain']:.3f}"]
-            for row in self.setups.to_dict("records")
-        ]
-        return headline, summary.without_empty_columns(nights), setups if len(setups) > 1 else []
 
     @property
     def simulated(self) -> bool:
         """Whether the data were."""
         return self.orbit.simulated if self.result is None else self.result.prepared.simulated
-
-    def as_text(self, *, warnings: bool = True) -> str:
-        """The answer, the best times and the other setups."""
-        headline, *tables = self._blocks()
-        remarks = [summary.remark("Note", text) for text in self.notes]
-        remarks += [summary.remark("Warning", text) for text in self.warnings if warnings]
-        blocks = [
-            textwrap.wrap(headline, summary.WIDTH),
-            *(summary.aligned(each, right_from=0) for each in tables),
-            remarks,
-        ]
-        return "\n\n".join("\n".join(block) for block in blocks if block)
-
-    def as_html(self) -> str:
-        """The same as an HTML fragment."""
-        headline, *tables = self._blocks()
-        return (
-            f'<p><b>{escape(headline)}</b></p><div style="display:flex;flex-wrap:wrap;gap:1em 2em;align-items:start">'
-            f"{''.join(map(summary.html_table, tables))}</div>{summary.html_remarks(self.warnings, self.notes)}"
-        )
 
     def to_dict(self) -> dict[str, Any]:
         """Everything, in strict JSON types."""

@@ -188,7 +188,9 @@ def test_an_sb1_needs_an_orbit(dark_result):
         dn.companions(dark_result, mass_a=1.0)
 
 
-@pytest.mark.parametrize("path", sorted(Path(__file__).parents[1].glob("released/*.fits")), ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "path", sorted(Path(__file__).parents[1].glob("released/result_*.fits")), ids=lambda path: path.stem
+)
 def test_an_earlier_releases_result_is_answered(path):
     assert "star B" in dn.companions(dn.load(path), mass_a=1.1).answer
 

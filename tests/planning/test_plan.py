@@ -53,6 +53,7 @@ def test_the_best_night_settles_an_alias_that_the_worst_leaves():
 
 def test_a_pairs_lines_part_best_at_quadrature():
     nights = dn.plan(fitted(mass_ratio=0.8), NEXT_ORBIT)
+    assert "Lines apart" in repr(nights) and "Lines apart" in nights._repr_html_()
     assert nights.goal == "lines" and set(map(phase_of, nights["time"][:2])) == {0.0, 0.5}
     assert nights["separation"][0] == pytest.approx(135, rel=0.02) and nights["gain"].iloc[-1] < 0.01
 
@@ -98,6 +99,7 @@ def test_a_plan_needs_an_orbit_and_passes_on_its_doubts(single, dark_result):
     with pytest.raises(dn.InputError, match="orbit=True"):
         dn.plan(dark_result, [1.0])
     assert warned(dn.plan(replace(single, flags=("orbit_misfit",)), NEXT_ORBIT), "doubts its orbit")
+    assert warned(dn.plan(single, NEXT_ORBIT + 20_000), "phase again") and not dn.plan(single, NEXT_ORBIT).warnings
 
 
 def test_the_command_works_on_a_saved_result(single, tmp_path, capsys):
