@@ -100,7 +100,7 @@ def describe_doubts(cases: list[Fitted], thresholds: Thresholds) -> pd.DataFrame
             one_star = "SB1" if decision.a_moves else "constant"
             claim = "SB2" if decision.best.hypothesis.name == "PAIR" else one_star
             count = counts.setdefault(decision.doubt.name.lower(), Counter())
-            count.update({"fires": 1, "claim false": claim in case.false, "claim right": claim in case.right})
+            count.update({"fires": 1, "claim false": int(claim in case.false), "claim right": int(claim in case.right)})
     return pd.DataFrame(counts).T.sort_values("fires", ascending=False)
 
 

@@ -1,6 +1,6 @@
 """Smooth interpolation between models whose gravities differ from one temperature to the next."""
 
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -16,7 +16,7 @@ def cubic_weights(nodes: Array, value: float) -> Array:
     unit = np.eye(nodes.size)
     if nodes.size == 1:
         return unit[0]
-    slopes = np.gradient(unit, nodes, axis=0, edge_order=min(nodes.size - 1, 2))  # type: ignore[call-overload]
+    slopes = _slope_weights(tuple(nodes))
     if not nodes[0] <= value <= nodes[-1]:
         end = 0 if value < nodes[0] else -1
         return unit[end] + (value - nodes[end]) * slopes[end]
@@ -25,6 +25,12 @@ def cubic_weights(nodes: Array, value: float) -> Array:
     t = (value - nodes[left]) / span
     from_left = (1 - t) ** 2 * ((1 + 2 * t) * unit[left] + t * span * slopes[left])
     return from_left + t**2 * ((3 - 2 * t) * unit[left + 1] - (1 - t) * span * slopes[left + 1])
+
+
+@cache
+def _slope_weights(nodes: tuple[float, ...]) -> Array:
+    """A row for each node: every node's weight in the slope there."""
+    return np.gradient(np.eye(len(nodes)), nodes, axis=0, edge_order=2 if len(nodes) > 2 else 1)
 
 
 class Nodes:

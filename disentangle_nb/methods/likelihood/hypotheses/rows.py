@@ -79,6 +79,8 @@ def _rows(
     if single.full_cost < within_reach_of(pair):  # one star may use what the pair has learnt
         without_b = pair.of(target.known.for_one_star(pair.model.with_stars(pair.model.stars[0])))
         single = cheapest(single, polish(pixels, without_b, rounds=2, goal=single.cost))
+    if pair.full_cost > single.full_cost - NEAR_TIE and pair.model.changes:  # its other optima have gained even less
+        near_misses = ()
     still = with_b_at_rest(target, pixels, single, pair)
     pair, *others = _optima(noise, pair, still, near_misses)
     mended = with_second_template(target, pixels, single, pair)

@@ -85,15 +85,20 @@ def with_b_at_rest(target: Target, pixels: Pixels, single: ModelFit | None, pair
     model = target.known.for_one_star(pair.model)
     if wander(pair.model):  # they shift a still spectrum too
         model = model.with_block(ZERO_POINTS, pair.model.blocks[ZERO_POINTS])
-    starts = [pair.of(replace(model, inverse_q=0.0, systemic=float(pair.model.velocities[1].mean())))]
-    if single and single.full_cost < within_reach_of(pair):
+    stopped = pair.of(replace(model, inverse_q=0.0, systemic=float(pair.model.velocities[1].mean())))
+
+    def fitted(start: ModelFit) -> ModelFit:
+        return polish(pixels, start, held=[INVERSE_Q], rounds=2, goal=pair.cost + NEAR_TIE)
+
+    if single is None or single.full_cost > within_reach_of(pair):
+        plainly_moves = model.inverse_q**2 > DECISIVE * covariance(pair)[INVERSE_Q, INVERSE_Q]
+        return stopped if plainly_moves else fitted(stopped)
+
+    def beside_single(share: float) -> ModelFit:
         a, centre = single.model.stars[0], float(single.model.v_a.mean())
-        for share in (FAINT_SHARE, NO_LIGHT):
-            b = model.stars[1].with_amplitude(share * a.amplitude).with_values({MISMATCH: np.log(a.mismatch)})
-            starts.append(single.of(replace(single.model.with_stars(a, b), inverse_q=0.0, systemic=centre)))
-    elif model.inverse_q**2 > DECISIVE * covariance(pair)[INVERSE_Q, INVERSE_Q]:
-        return starts[0]
-    goal = pair.cost + NEAR_TIE
-    return cheapest(
-        *(polish(pixels, start, held=[INVERSE_Q], rounds=2, goal=goal) for start in starts[:2]), *starts[2:]
-    )
+        b = model.stars[1].with_amplitude(share * a.amplitude).with_values({MISMATCH: np.log(a.mismatch)})
+        return single.of(replace(single.model.with_stars(a, b), inverse_q=0.0, systemic=centre))
+
+    # A B that gains next to nothing while it moves will gain less when it is stopped.
+    starts = [stopped] if pair.full_cost < single.full_cost - NEAR_TIE / 2 else []
+    return cheapest(*map(fitted, [*starts, beside_single(FAINT_SHARE)]), beside_single(NO_LIGHT))
