@@ -1,6 +1,6 @@
 """The verdict, as one pure function of the table. docs/method.md gives the same rule in a paragraph."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 import numpy as np
@@ -41,6 +41,7 @@ class Decision:
     rival: Row
     lead: float
     a_moves: bool
+    may_drift: bool  # whether A's velocities change, but by no more than an unknown drift could make them
     hidden_motion: float  # km/s: the semi-amplitude up to which star A would pass for constant
     evidence: dict[str, float]
 
@@ -54,6 +55,7 @@ def decide(table: Table, thresholds: Thresholds = THRESHOLDS) -> Decision:
     rival = min(rivals, key=lambda row: leads[row])
     alone = next(row for row in ranked if row.motion.velocities)
     motion = _motion_gain(alone.motion, table, thresholds)
+    without_drift = replace(table, known_drift=0.0)
 
     if best.hypothesis is Hypothesis.NO_LINES:
         doubt: Doubt | None = Doubt.NO_LINES
@@ -80,6 +82,7 @@ def decide(table: Table, thresholds: Thresholds = THRESHOLDS) -> Decision:
         rival=rival,
         lead=leads[rival],
         a_moves=motion > 0 or (best.hypothesis is Hypothesis.PAIR and doubt is None),
+        may_drift=table.known_drift is None and motion < 0 < _motion_gain(alone.motion, without_drift, thresholds),
         hidden_motion=_hidden_motion(alone.motion, table, thresholds),
         evidence=_evidence({row: scores[row] for row in ranked}, alone, motion),
     )

@@ -142,7 +142,9 @@ def on_the_verdict(comparison: Comparison, fit: Model) -> Iterator[Remark]:
     elif case is Case.STANDING_PATTERN and THIRD_DEPTH in fit.blocks:  # or else it is the third spectrum, and described
         yield STANDING_PATTERN
 
-    if decision.doubt is Doubt.MISSED_MOTION:
+    if decision.verdict == "constant" and decision.may_drift:
+        yield _small_motion(fit)
+    elif decision.doubt is Doubt.MISSED_MOTION:
         yield MISSED_MOTION
     elif decision.doubt is Doubt.MISFIT:
         yield warning(
@@ -151,6 +153,16 @@ def on_the_verdict(comparison: Comparison, fit: Model) -> Iterator[Remark]:
             "companion is neither claimed nor ruled out. Look at result.residuals('one moving star') for a blended "
             "second star, a wind, or a bad epoch.",
         )
+
+
+def _small_motion(fit: Model) -> Remark:
+    """For velocities that change within what a spectrograph may drift. Changing lines have a warning of their own."""
+    text = (
+        f"The velocities range over {np.ptp(fit.v_a):.2g} km/s, which is more than their errors. A spectrograph can "
+        "drift as far, but it may be a small orbit, or two stars whose lines never part. If you know the drift, give "
+        "its rms: drift= (--drift)."
+    )
+    return note(text, Flag.UNRESOLVED) if fit.changes else warning(Flag.UNRESOLVED, text)
 
 
 def _hint(comparison: Comparison) -> Remark:

@@ -35,6 +35,21 @@ def test_a_star_at_rest_is_constant():
     assert dn.disentangle(dn.simulate(light_ratio=0, k_a=0, seed=1)[0]).verdict == "constant"
 
 
+def test_motion_within_a_drift_is_no_sb1_unless_the_spectrograph_is_known_to_be_steady():
+    observations = dn.simulate(light_ratio=0, k_a=20, seed=1)[0]
+    result = dn.disentangle(observations)
+    assert (result.verdict, warned(result, "--drift")) == ("constant", True)
+    assert dn.disentangle(observations, drift=1).verdict == "SB1"
+
+
+def test_a_wrong_resolution_is_challenged_and_hides_no_twins():
+    observations, truth = dn.simulate(light_ratio=0.9, mass_ratio=0.98, k_a=60, snr=100, seed=1)
+    result = dn.disentangle(observations, resolution=1400)
+    assert warned(result, "narrower than R = 1,400")
+    assert result.verdict == "SB2"
+    assert sigmas(result.mass_ratio, truth.mass_ratio) < 3
+
+
 def test_pure_noise_is_not_given_a_verdict():
     flux = 1 + np.random.default_rng(0).normal(0, 0.03, (5, 1500))
     fit = dn.disentangle(dn.Observations.from_arrays(np.linspace(5000, 5500, 1500), flux, resolution=5000))
