@@ -59,8 +59,8 @@ def look(
     --------
     >>> observations, truth = dn.simulate(seed=1)
     >>> seen = dn.look(observations[[0, 1, 2, 3, 0]])
-    >>> print(seen.stretches["kind"].mode()[0], seen.mask)
-    star []
+    >>> print(sorted(set(seen.stretches["kind"])), seen.mask)
+    ['blank', 'star'] []
     >>> seen.epochs["used"].tolist()
     [True, True, True, True, False]
     """

@@ -79,7 +79,7 @@ class ExplorerView:
             self.press("Free play")
             assert self.element.get_by_role("button", name="Reset").is_visible()
             assert self.element.locator(".dn-panel").evaluate("(panel) => panel.scrollHeight <= panel.clientHeight")
-        assert self.element.bounding_box()["height"] < USABLE_HEIGHT
+        assert self.element.bounding_box()["height"] < USABLE_HEIGHT, self.status
         if self.element.locator(".widget-slider").count():
             self.expect_change(self.nudge)
             assert self.element.evaluate(BLANK_KEYS) == []

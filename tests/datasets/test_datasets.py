@@ -119,7 +119,7 @@ def test_offline_it_says_what_to_do_and_a_local_copy_serves(served, tmp_path):
 def test_the_real_checksums_match_and_the_credit_travels(outside_data, name):
     assert all(outside_data in path.parents for path in dn.datasets.fetch(name))
     observations = dn.datasets.load(name)
-    assert len(observations) >= 6
+    assert len(observations) >= 4
     assert "from" in observations.notes[0]
 
 

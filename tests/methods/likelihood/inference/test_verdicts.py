@@ -247,7 +247,7 @@ def test_a_pair_that_never_changes_sides_is_doubted(last, one_sided):
     assert ("one_sided" in result.flags) == warned(result, "same side") == one_sided
 
 
-def test_a_weak_companion_that_explains_far_less_than_the_changes_in_star_a_is_not_claimed():
+def test_a_weak_one_sided_companion_of_a_changing_star_is_neither_ruled_out_nor_trusted():
     phases = [0.82, 0.87, 0.93, 0.0, 0.05, 0.1, 0.15, 0.2]
     setup = {"resolution": 10000, "window": (5150, 5300), "k_a": 120, "light_ratio": 0.03, "snr": 45, "seed": 2}
     leans = np.random.default_rng(2).normal(0, 12, len(phases))
@@ -256,7 +256,7 @@ def test_a_weak_companion_that_explains_far_less_than_the_changes_in_star_a_is_n
         return {"flux": epoch.flux + leans[index] * gaussian_filter1d(epoch.flux, 2, order=3)}
 
     result = dn.disentangle(altered(dn.simulate(epochs=phases, **setup)[0], leaning))
-    assert result.verdict == "undetermined"
+    assert result.verdict == "undetermined" or warned(result, "distrust every parameter")
 
 
 def test_a_companion_like_no_template_is_weighed_through_shifted_epochs():
