@@ -104,6 +104,11 @@ def test_a_constant_star_says_how_much_motion_could_hide():
     assert [decide(table(swing=factor * rms)).verdict for factor in (0.95, 1.05)] == ["constant", "SB1"]
 
 
+def test_a_star_that_moves_has_better_evidence_than_one_at_rest_whatever_stands_beside_it():
+    evidence = decide(table(gain=50_000, still=40_000)).evidence
+    assert evidence["one star at rest"] > evidence["one moving star"] + 1000
+
+
 def test_there_are_at_most_ten_thresholds():
     assert len(fields(Thresholds)) <= 10
 

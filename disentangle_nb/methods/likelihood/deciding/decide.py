@@ -208,9 +208,11 @@ def _hidden_motion(motion: Motion, table: Table, thresholds: Thresholds) -> floa
 
 def _evidence(ranked: dict[Row, float], alone: Row, motion: float) -> dict[str, float]:
     """Each hypothesis's score above the best. Of a star at rest and a moving one, the better has its row's score."""
-    scores = {Hypothesis.AT_REST: ranked[alone] + max(motion, 0)}
+    scores: dict[Hypothesis, float] = {}
     for row, value in ranked.items():
         scores.setdefault(row.hypothesis, value + (max(-motion, 0) if row.motion.velocities else 0))
     scores[Hypothesis.ONE_STAR] = min(scores.get(each, np.inf) for each in ONE_STAR)
+    # Beside a star at rest, a still spectrum is only more of that star.
+    scores[Hypothesis.AT_REST] = scores[Hypothesis.ONE_STAR] + motion if motion > 0 else ranked[alone]
     lowest = min(scores.values())
     return {each.value: float(scores[each] - lowest) for each in Hypothesis if each in scores}
