@@ -30,7 +30,7 @@ def cubic_weights(nodes: Array, value: float) -> Array:
 @cache
 def _slope_weights(nodes: tuple[float, ...]) -> Array:
     """A row for each node: every node's weight in the slope there."""
-    return np.gradient(np.eye(len(nodes)), nodes, axis=0, edge_order=2 if len(nodes) > 2 else 1)
+    return np.asarray(np.gradient(np.eye(len(nodes)), nodes, axis=0, edge_order=2 if len(nodes) > 2 else 1))
 
 
 class Nodes:

@@ -77,7 +77,9 @@ def _directive(name: str) -> str:
         # A class whose docstring has no parameters is made by the package, so its constructor is no use to a reader.
         arguments = "" if "Parameters\n" in (value.__doc__ or "") else "()"
         shown = ", ".join(members(value))
-        options = f"\n   :members: {shown}\n   :inherited-members:" if shown else ""
+        options = f"\n   :members: {shown}" if shown else ""
+        if shown and not any(base.__module__.startswith("pandas") for base in value.__mro__):
+            options += "\n   :inherited-members:"  # pandas has a manual of its own
         if "__call__" in shown:
             options += "\n   :special-members: __call__"
         return f"{here}.. autoclass:: {own}{arguments}{options}"
