@@ -9,7 +9,7 @@ from .deciding.decide import ONE_STAR, Decision, Doubt, allowance, decide
 from .deciding.reasons import OBJECTIONS
 from .deciding.table import Hypothesis
 from .effects.third import b_as_third
-from .hypotheses.candidates import Candidates
+from .hypotheses.candidates import Candidates, best_row
 from .model.fit import ModelFit
 from .search.optimise import polish
 
@@ -59,7 +59,7 @@ class Comparison:
     def sees_b(self) -> bool:
         """Whether a second star's velocities are worth reporting, even if they keep to no orbit."""
         if self.decision.doubt is Doubt.NO_ORBIT:
-            return self.candidates.rows.of(self.decision.best).is_seen_throughout
+            return self.decision.best.is_seen_throughout
         return self.case is Case.PAIR or (self.case is Case.STANDING_STAR and self.a_moves)
 
     @cached_property
@@ -67,7 +67,7 @@ class Comparison:
         """Star A with no companion, and with whatever stands still beside it as a third spectrum."""
         if self.case not in (Case.STANDING_STAR, Case.STANDING_PATTERN) or not self.a_moves:
             return self.candidates.single
-        still = self.candidates.rows.best(Hypothesis.STILL_SPECTRUM).fit
+        still = best_row(self.candidates, Hypothesis.STILL_SPECTRUM).fit
         model = still.model
         if model.has_third:
             model = model.with_stars(model.stars[0])
@@ -94,7 +94,7 @@ def compare(candidates: Candidates) -> Comparison:
         case=case,
         a_moves=decision.a_moves or case is Case.PAIR,
         gain=candidates.gain,
-        chance=allowance(candidates.rows.best(Hypothesis.PAIR).row, candidates.table),
+        chance=allowance(best_row(candidates, Hypothesis.PAIR).row, candidates.table),
         reason=OBJECTIONS.get(decision.doubt),
         candidates=candidates,
         decision=decision,

@@ -12,6 +12,7 @@ from .effects.zero_points import with_zero_points
 from .extensions import orbits, pieces
 from .extensions.light import with_variable_light
 from .extensions.on_orbit import named_as_given
+from .hypotheses.candidates import best_row
 from .model.fit import ModelFit
 from .model.pixels import Pixels
 from .search.optimise import converge
@@ -65,7 +66,7 @@ def refine(comparison: Comparison) -> Refinement:
     show_stage("Refining the best explanation")
     rest_of_window = pieces.others(target)
 
-    paired, pair = comparison.sees_b or not free_velocities, candidates.rows.best(Hypothesis.PAIR)
+    paired, pair = comparison.sees_b or not free_velocities, best_row(candidates, Hypothesis.PAIR)
     fit = (pair.realigned or pair.fit) if paired else comparison.one_star
     if case is Case.PAIR:
         fit, remarks = named_as_given(target, fit)

@@ -45,7 +45,6 @@ CLAIMS = {
     "a still pattern": (table(gain=500, still=500, standing=NO_STAR), "SB1"),
     "a gain from patching changes": (table(gain=200, pair={"changes": 1e5}), "SB1"),
     "a gain from flaws at a very high S/N": (table(gain=200, lines=1e9), "SB1"),
-    "a star's usual unsteadiness": (table(gain=5000, more=[free(5100, freed_signal=5000)]), "SB2"),
     "a gain from flaws, with no templates": (table(gain=100, lines=1e5, has_templates=False), "SB1"),
     "a free spectrum with no lines": (table(more=[free(200, **NO_STAR)]), "SB1"),
 }
@@ -56,7 +55,7 @@ DOUBTS = {
     Doubt.STANDING_STAR: table(gain=502, still=500),
     Doubt.UNTESTED_PATTERN: table(gain=500, still=500, standing=NO_STAR, has_templates=False),
     Doubt.SUNLIGHT: table(gain=500, more=[Row(hypothesis=Hypothesis.EARTHS_SPECTRUM, cost=-499, spectra=1)]),
-    Doubt.NO_ORBIT: table(gain=500, more=[free(900, freed_signal=900)]),
+    Doubt.NO_ORBIT: table(gain=500, more=[free(900)]),
     Doubt.NO_STAR: table(gain=500, pair=NO_STAR),
     Doubt.ONE_EPOCH: table(gain=500, pair={"without_best_epoch": 5}),
     Doubt.ONE_LINE: table(gain=500, pair={"without_best_line": 5}),
@@ -93,6 +92,16 @@ def test_absorption_lines_like_no_template_must_be_more_than_the_flaws_of_star_a
     assert verdicts == ["SB2", "undetermined"]
 
 
+@pytest.mark.parametrize(
+    ("zero_points", "swing", "moonlight", "strays"),
+    [(10, 60, 0, False), (30, 60, 0, True), (3, 2, 0, False), (3, 60, 0.1, False), (3, 60, 1, True), (1, 60, 1, False)],
+)
+def test_a_pair_that_leans_on_its_zero_points_is_a_free_spectrum(zero_points, swing, moonlight, strays):
+    decision = decide(table(gain=500, pair={"zero_points": zero_points, "swing": swing, "moonlight": moonlight}))
+    assert decision.doubt is (Doubt.NO_ORBIT if strays else None)
+    assert (decision.evidence[Hypothesis.PAIR] > 400) == strays
+
+
 def test_emission_alone_never_makes_a_pair():
     assert decide(table(gain=500, only_emission=True)).verdict == "undetermined"
 
@@ -120,7 +129,7 @@ TABLES = st.builds(
     still=GAINS,
     swing=st.sampled_from([0.0, 2.0, 50.0]),
     standing=st.sampled_from([{}, NO_STAR]),
-    pair=st.sampled_from([{}, NO_STAR, {"changes": 1e3}]),
+    pair=st.sampled_from([{}, NO_STAR, {"changes": 1e3}, {"zero_points": 30.0}]),
     more=st.lists(st.builds(free, GAINS, likeness=st.sampled_from([0.0, 0.95])), max_size=1),
 )
 SEEDED = settings(derandomize=True, database=None, deadline=None, max_examples=300)

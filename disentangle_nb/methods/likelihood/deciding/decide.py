@@ -49,7 +49,7 @@ class Decision:
 def decide(table: Table, thresholds: Thresholds = THRESHOLDS) -> Decision:
     """The best hypothesis gives the verdict, if it leads all that say otherwise and describes the data."""
     scores = _scores(table, thresholds)
-    best, *others = ranked = sorted(table.rows, key=lambda row: scores[row])
+    best, *others = ranked = sorted(scores, key=lambda row: scores[row])
     rivals = [row for row in others if _claim(row, table, thresholds) != _claim(best, table, thresholds)]
     leads = {row: _lead(best, row, scores) for row in rivals}
     rival = min(rivals, key=lambda row: leads[row])
@@ -93,7 +93,7 @@ def allowance(row: Row, table: Table, thresholds: Thresholds = THRESHOLDS) -> fl
     from_flaws = thresholds.patching * row.changes + thresholds.flaws * table.lines
     if not table.has_templates:
         from_flaws += _absorbed(table, thresholds)
-    return row.chance + row.spectra * from_flaws + row.imitated + thresholds.unsteadiness * row.freed_signal
+    return row.chance + row.spectra * from_flaws + row.imitated
 
 
 def _absorbed(table: Table, thresholds: Thresholds) -> float:
@@ -108,12 +108,35 @@ def score(row: Row, table: Table, thresholds: Thresholds = THRESHOLDS) -> float:
     return row.cost + row.one_sided + allowance(row, table, thresholds) + additions * thresholds.price
 
 
+def _strays(row: Row, table: Table, thresholds: Thresholds) -> bool:
+    """Whether a pair's zero points are no errors of wavelength, but a way for B to leave its orbit.
+
+    Beside bright moonlight, any beyond a drift are. Of a companion that is itself a close pair, a fit takes one star
+    for B and the other for the moon.
+    """
+    is_moonlit = row.moonlight > thresholds.straying
+    allowed = thresholds.drift * table.element if is_moonlit else thresholds.straying * max(table.element, row.swing)
+    return row.hypothesis is Hypothesis.PAIR and row.zero_points > allowed
+
+
+def as_counted(row: Row, table: Table, thresholds: Thresholds = THRESHOLDS) -> Row:
+    """The row itself, but that a pair whose B strays from its orbit gains nothing over the best row without B."""
+    if not _strays(row, table, thresholds):
+        return row
+    without_b = min((each for each in table.rows if each.spectra < row.spectra), key=lambda each: each.cost)
+    return replace(row, cost=without_b.cost, is_changing=without_b.is_changing)
+
+
 def _scores(table: Table, thresholds: Thresholds) -> dict[Row, float]:
     """Each row's `score`, but that a row which says no more than a simpler one does trails it.
 
     So does a pair whose B is not seen to move, and a free spectrum that has no lines and may be any flaw at all.
     """
-    scores = {row: score(row, table, thresholds) for row in table.rows}
+    rows = [as_counted(row, table, thresholds) for row in table.rows]
+    for pair in table.rows:
+        if _strays(pair, table, thresholds):  # its gain is that of a free spectrum
+            rows.append(replace(pair, hypothesis=Hypothesis.FREE_SPECTRUM, spectra=pair.spectra + 1))
+    scores = {row: score(row, table, thresholds) for row in rows}
 
     def behind(hypothesis: Hypothesis) -> float:
         return min(value for row, value in scores.items() if row.hypothesis is hypothesis) + thresholds.lead

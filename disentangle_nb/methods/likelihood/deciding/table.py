@@ -40,7 +40,6 @@ class Row:
     is_changing: bool = False  # whether it lets any lines change from epoch to epoch
     changes: float = 0.0  # the χ² that such changes explain, for a spectrum that is added beside them to patch
     imitated: float = 0.0  # the part of it that such a spectrum could imitate, by never leaving the lines that change
-    freed_signal: float = 0.0  # the χ² of the spectrum that it frees from its orbit
 
     # Of the spectrum that it adds last, or of star B if that moves:
     likeness: float = 0.0  # its correlation with its template
@@ -51,6 +50,10 @@ class Row:
     # Of a pair:
     one_sided: float = 0.0  # the cost of the coincidence, if its stars never change sides
     parting: float = float("inf")  # how far its stars part, in resolution elements
+    swing: float = 0.0  # km/s: the rms of A's velocities
+    zero_points: float = 0.0  # km/s: the median shift of both stars that its epochs need
+    moonlight: float = 0.0  # at its brightest, over B's light
+    is_seen_throughout: bool = False  # whether B is found at most epochs, on its orbit or off it
     without_best_epoch: float = float("inf")  # what it then gains over one star
     without_best_line: float = float("inf")
 

@@ -81,12 +81,10 @@ def suspected_kinds(target: Target, fit: ModelFit) -> list[str]:
     return kinds
 
 
-def with_third(
-    target: Target, pixels: Pixels, fit: ModelFit, kind: str | Array, leftover: ModelFit | None = None
-) -> ModelFit:
-    """The fit with a third spectrum of this ``kind``, started from the residuals of ``leftover`` or its own."""
-    residual = pixels.on_grid((leftover or fit).posterior.residual) * (pixels.weights > 0)
-    starts = _starts(target, fit.model, kind, leftover or fit, residual[:, target.bank.window])
+def with_third(target: Target, pixels: Pixels, fit: ModelFit, kind: str | Array) -> ModelFit:
+    """The fit with a third spectrum of this ``kind``, started from its residuals."""
+    residual = pixels.on_grid(fit.posterior.residual) * (pixels.weights > 0)
+    starts = _starts(target, fit, kind, residual[:, target.bank.window])
     fit = cheapest(*(polish(pixels, fit.of(start), rounds=2) for start in starts))
     if fit.model.blocks[THIRD].rows:
         fit = _relocated(pixels, fit, 2 * EARTH)
@@ -142,8 +140,8 @@ def _drifting_residual(fit: ModelFit) -> float:
     return float((heights.max(axis=1) - by_chance).sum() / np.sqrt(len(heights)))
 
 
-def _starts(target: Target, model: Model, kind: str | Array, leftover: ModelFit, residual: Array) -> list[Model]:
-    prepared, bank, epochs = target.prepared, target.bank, model.epochs
+def _starts(target: Target, fit: ModelFit, kind: str | Array, residual: Array) -> list[Model]:
+    prepared, bank, model, epochs = target.prepared, target.bank, fit.model, fit.model.epochs
     stride = prepared.resolution_element / 2
     known, telluric = (None, kind == "telluric") if isinstance(kind, str) else (kind, False)
     if telluric:
@@ -162,7 +160,7 @@ def _starts(target: Target, model: Model, kind: str | Array, leftover: ModelFit,
     if telluric or not target.templates:
         return [added(np.zeros(epochs) if known is None else known)]
     stars, lines = bank.companions
-    (found,) = scan_companion(leftover, lines, line_width(prepared, 0.0), 1, np.zeros(1))
+    (found,) = scan_companion(fit, lines, line_width(prepared, 0.0), 1, np.zeros(1))
     part = bank.component(stars[found.template], float(np.clip(found.amplitude, *FIRST_SHARE)))
     if known is not None:
         return [added(known, part)]

@@ -6,29 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from ....core.types import Array, InputError
-from ..deciding.decide import ONE_STAR, decide, score
-from ..deciding.table import Hypothesis, Row, Table
+from ..deciding.decide import ONE_STAR, as_counted, decide, score
+from ..deciding.table import Hypothesis, Table
 from ..model.fit import ModelFit
 from ..model.pixels import Pixels
 from ..search.target import Target
 from .noise import FrozenNoise, Scored
-
-
-@dataclass(frozen=True, eq=False)
-class Rows:
-    """A way from the table back to the fits."""
-
-    scored: tuple[Scored, ...]
-    table: Table
-
-    def of(self, row: Row) -> Scored:
-        """One of the table's rows, with its fit."""
-        return next(each for each in self.scored if each.row is row)
-
-    def best(self, *kinds: Hypothesis) -> Scored:
-        """The best row of any of these kinds, with its fit."""
-        of_kind = (each for each in self.scored if each.row.hypothesis in kinds)
-        return min(of_kind, key=lambda each: score(each.row, self.table))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -57,25 +40,20 @@ class Candidates:
         """The data, with the noise that all costs hold under."""
         return self.noise.pixels
 
-    @property
-    def rows(self) -> Rows:
-        """The table's rows with their fits, which are the method's own."""
-        return Rows(self.scored, self.table)
-
     @cached_property
     def single(self) -> ModelFit:
         """The best fit of one star."""
-        return self.rows.best(Hypothesis.ONE_STAR).fit
+        return best_row(self, Hypothesis.ONE_STAR).fit
 
     @cached_property
     def double(self) -> ModelFit:
         """The best fit of two."""
-        return self.rows.best(Hypothesis.PAIR).fit
+        return best_row(self, Hypothesis.PAIR).fit
 
     @property
     def gain(self) -> float:
         """How much lower the cost is with two stars than with one, even one of two templates."""
-        return self.rows.best(*ONE_STAR).row.cost - self.rows.best(Hypothesis.PAIR).row.cost
+        return best_row(self, *ONE_STAR).row.cost - best_row(self, Hypothesis.PAIR).row.cost
 
     @cached_property
     def costs(self) -> dict[str, float]:
@@ -96,8 +74,16 @@ class Candidates:
         if name == Hypothesis.AT_REST:
             model = self.single.model
             return self.single.of(replace(model, v_a=np.full(model.epochs, np.median(model.v_a))))
-        best = self.rows.best(Hypothesis(name))
-        return best.realigned if name == Hypothesis.FREE_SPECTRUM and best.realigned else best.fit
+        if name == Hypothesis.FREE_SPECTRUM:
+            return best_row(self, Hypothesis.PAIR).realigned or self.double
+        return best_row(self, Hypothesis(name)).fit
 
     def __repr__(self) -> str:
         return "\n".join(["Cost above the best:", *(f"{cost:12,.1f}  {name}" for name, cost in self.costs.items())])
+
+
+def best_row(candidates: Candidates, *kinds: Hypothesis) -> Scored:
+    """The table's best row of any of these kinds, as the verdict counts it, with its fit."""
+    table, of_kind = candidates.table, (each for each in candidates.scored if each.row.hypothesis in kinds)
+    counted = (replace(each, row=as_counted(each.row, table)) for each in of_kind)
+    return min(counted, key=lambda each: score(each.row, table))

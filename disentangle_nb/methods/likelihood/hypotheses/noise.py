@@ -21,7 +21,6 @@ class Scored:
     noise: "FrozenNoise"
     near_misses: tuple[ModelFit, ...] = ()
     realigned: ModelFit | None = None
-    is_seen_throughout: bool = False  # whether B is found at most epochs, on its orbit or off it
 
     def changed(self, **entries: Any) -> "Scored":
         """A copy with other entries in its row."""

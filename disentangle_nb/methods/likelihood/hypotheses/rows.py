@@ -4,13 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....core.doppler import MAX_VELOCITY
-from ..calibration import THRESHOLDS
 from ..deciding.table import Hypothesis, Row, Table
-from ..effects import zero_points
 from ..effects.moonlight import Moonlight
 from ..effects.nuisance import changing_power
 from ..effects.third import third_as_b
+from ..effects.zero_points import typical_zero_point
 from ..floors import separation, slope_error
 from ..model.blocks import THIRD_DEPTH
 from ..model.fit import ModelFit, cheapest
@@ -18,7 +16,7 @@ from ..model.system import Model
 from ..search.moves import NEAR_TIE, named_like, prominent_first
 from ..search.optimise import polish
 from ..search.race import CLEAR, DECISIVE, distinct
-from ..search.signals import likeness, matches_template, signal_width
+from ..search.signals import likeness, signal_width
 from ..search.stars import SAME_OPTIMUM
 from ..search.target import Target, narrowest
 from .adequacy import known_drift, motion_of, seen_motion, unexplained
@@ -39,7 +37,6 @@ from .simpler import (
 from .support import gains_without_best, skewness_of_b
 from .thirds import Contenders
 
-LIGHTEST = 12.0  # 1/q beyond which a companion would be too small to shine
 INDEPENDENT = 0.5  # share of the epochs that count as at random phases, since observers come in runs
 MOST_EPOCHS = 0.75  # share of them at which a B that keeps to no orbit must be found, for its velocities to be listed
 
@@ -129,12 +126,6 @@ def _rows(
 
 def _pair_rows(two: Scored, one: Scored) -> list[Scored]:
     """A pair's row with what supports it against ``one`` star, and those in which B leaves its orbit."""
-    if _has_run_off(two.fit.model) or _has_free_velocities(two.noise.target, two.fit.model):
-        skewness = skewness_of_b(two.noise.pixels, two.fit)
-        free = two.changed(hypothesis=Hypothesis.FREE_SPECTRUM, spectra=two.row.spectra + 1, skewness=skewness)
-        is_seen = matches_template(two.fit, 1) and not _has_run_off(two.fit.model)
-        unlit = two.changed(cost=one.row.cost, is_changing=one.row.is_changing)
-        return [unlit, replace(free, is_seen_throughout=is_seen)]
     spared = NEAR_TIE if one.row.is_changing and not two.row.is_changing else 0.0  # the price that one star pays
     if two.row.cost + two.row.chance + two.row.imitated > one.row.cost + one.row.chance + spared:
         return [two]  # there is nothing to describe
@@ -188,27 +179,15 @@ def _is_hopeless(cost: float, pair: ModelFit) -> bool:
     return cost > pair.full_cost + DECISIVE + 2 * changing_power(pair) + (pair.data.blank_cost - pair.cost) / DECISIVE
 
 
-def _has_run_off(pair: Model) -> bool:
-    """Whether B has gone where only noise would lead it."""
-    return bool(pair.inverse_q > LIGHTEST or np.abs(pair.velocities[1] - pair.v_a.mean()).max() > MAX_VELOCITY)
-
-
-def _has_free_velocities(target: Target, pair: Model) -> bool:
-    """Whether its zero points are no errors of the wavelength scale, but a way for B to leave its orbit.
-
-    They are if they hide that orbit. They also are if they exceed any drift while stray light rivals B's own, which
-    is how a companion looks that is itself a close pair: the fit takes one of its stars for B, and one for the moon.
-    """
-    size, element = zero_points.typical_zero_point(pair), target.prepared.resolution_element
-    stray = pair.blocks[Moonlight.name].values.max() if Moonlight.name in pair.blocks else 0.0
-    if stray > pair.stars[1].amplitude / 2:
-        return size > THRESHOLDS.drift * element
-    return size > zero_points.LARGEST * max(element, float(pair.v_a.std()))
-
-
 def _with_support(two: Scored, one: Scored) -> Scored:
     target, pixels, pair = two.noise.target, two.noise.pixels, two.fit
-    two = two.changed(skewness=skewness_of_b(pixels, pair))
+    moonlight = pair.model.blocks.get(Moonlight.name)
+    two = two.changed(
+        skewness=skewness_of_b(pixels, pair),
+        swing=float(pair.model.v_a.std()),
+        zero_points=typical_zero_point(pair.model),
+        moonlight=float(moonlight.values.max() / pair.model.stars[1].amplitude) if moonlight else 0.0,
+    )
     if "inverse_q" not in pair.model.fixed:
         two = two.changed(parting=separation(pair.model) / target.prepared.resolution_element)
     if pair.model.has_templates and not (np.ptp(np.sign(pair.model.separations)) or pair.model.fixed & {"systemic"}):
@@ -226,16 +205,9 @@ def _with_freed(two: Scored) -> list[Scored]:
         return [two]
     found = freed(target, two.fit)
     is_seen = (found.strengths > 1 / 2) & (found.signal > FOUND)
-    is_seen_throughout = bool(is_seen.mean() > MOST_EPOCHS and two.row.likeness > 0)
-    two = replace(
-        two, realigned=realigned(target, two.noise.pixels, two.fit, found), is_seen_throughout=is_seen_throughout
-    )
-    free = two.changed(
-        hypothesis=Hypothesis.FREE_SPECTRUM,
-        cost=row.cost - found.gain,
-        spectra=row.spectra + 1,
-        freed_signal=float(found.signal.sum()),
-    )
+    two = two.changed(is_seen_throughout=bool(is_seen.mean() > MOST_EPOCHS and row.likeness > 0))
+    two = replace(two, realigned=realigned(target, two.noise.pixels, two.fit, found))
+    free = two.changed(hypothesis=Hypothesis.FREE_SPECTRUM, cost=row.cost - found.gain, spectra=row.spectra + 1)
     if found.with_earth is None or not target.templates:
         return [two, free]
     sunlight = two.changed(hypothesis=Hypothesis.EARTHS_SPECTRUM, cost=row.cost - found.with_earth, chance=0.0)

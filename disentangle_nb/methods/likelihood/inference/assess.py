@@ -12,7 +12,7 @@ from ..comparing import Case, Comparison
 from ..deciding.table import Hypothesis
 from ..effects.zero_points import wander
 from ..floors import blending_error, line_depth_error, rest_frame_error, zero_point_error
-from ..hypotheses.candidates import Candidates
+from ..hypotheses.candidates import Candidates, best_row
 from ..model.bank import fitted_star
 from ..model.blocks import ORBIT
 from ..model.curvature import covariance, variance_scale
@@ -64,7 +64,7 @@ def two_stars(comparison: Comparison, best: ModelFit, misfit: float) -> Findings
     candidates, model, scale = comparison.candidates, best.model, variance_scale(best) * misfit
     prepared, on_orbit = candidates.target.prepared, ORBIT in model.blocks
     # On an orbit, the times have settled which star is which.
-    pair = candidates.rows.best(Hypothesis.PAIR)
+    pair = best_row(candidates, Hypothesis.PAIR)
     near_misses = () if on_orbit or pair.realigned else pair.near_misses
     rivals = [(rival, rival.full_cost - pair.fit.full_cost) for rival in near_misses]
     ambiguous = () if on_orbit else ambiguous_epochs(candidates)
@@ -123,7 +123,7 @@ def ambiguous_epochs(candidates: Candidates) -> tuple[int, ...]:
     if best.model.has_templates and not matches_template(best, 1):  # unlike stars cannot be taken for each other
         return ()
     swapped = np.zeros(best.model.epochs, dtype=bool)
-    for rival in candidates.rows.best(Hypothesis.PAIR).near_misses:
+    for rival in best_row(candidates, Hypothesis.PAIR).near_misses:
         if rival.full_cost < best.full_cost + AMBIGUOUS * variance_scale(rival):
             swapped |= np.sign(rival.model.separations) != np.sign(best.model.separations)
     apart = np.abs(best.model.separations)

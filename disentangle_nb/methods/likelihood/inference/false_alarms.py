@@ -7,7 +7,7 @@ import numpy as np
 from ....runtime import progress_bar
 from ..deciding.decide import ONE_STAR, score
 from ..deciding.table import Hypothesis
-from ..hypotheses.candidates import Candidates
+from ..hypotheses.candidates import Candidates, best_row
 from ..hypotheses.fitting import fit_candidates
 
 SEED = 0  # fixed, so that the same data give the same answer
@@ -46,5 +46,5 @@ def false_alarm_probability(candidates: Candidates) -> float | None:
 
 def _margin(candidates: Candidates) -> float:
     """By how much the pair beats one star, in the scores that the verdict goes by."""
-    one, two = candidates.rows.best(*ONE_STAR), candidates.rows.best(Hypothesis.PAIR)
+    one, two = best_row(candidates, *ONE_STAR), best_row(candidates, Hypothesis.PAIR)
     return score(one.row, candidates.table) - score(two.row, candidates.table)

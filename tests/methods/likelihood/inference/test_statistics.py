@@ -14,6 +14,7 @@ import disentangle_nb as dn
 from disentangle_nb import pipeline
 from disentangle_nb.methods.likelihood.deciding.decide import decide
 from disentangle_nb.methods.likelihood.deciding.table import Hypothesis
+from disentangle_nb.methods.likelihood.hypotheses.candidates import best_row
 
 SMALL = {"window": (5150, 5215), "resolution": 10000, "k_a": 60, "epochs": 5}
 
@@ -47,7 +48,7 @@ def test_the_thresholds_lie_as_far_out_in_the_tail_of_noise_as_they_claim(single
     margins = np.array([comparison.gain - comparison.chance for comparison in single_stars])
     tail = np.quantile(margins, 0.8)
     table = single_stars[0].candidates.table
-    one, pair = (single_stars[0].candidates.rows.best(kind).row for kind in (Hypothesis.ONE_STAR, Hypothesis.PAIR))
+    one, pair = (best_row(single_stars[0].candidates, kind).row for kind in (Hypothesis.ONE_STAR, Hypothesis.PAIR))
 
     def verdict_at(chance):
         margin = tail + 2 * np.log(0.2 / chance)
