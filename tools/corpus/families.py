@@ -9,6 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from disentangle_nb.core.doppler import C
+
 from .outside import script
 
 Rng = np.random.Generator
@@ -112,6 +114,33 @@ def pair_drifting(rng: Rng) -> Any:
     s = _scene(rng, (5150, 5300), 20000, rng.uniform(30, 90), 0.75, rng.uniform(0.1, 0.5))
     drift = rng.normal(0, 1.5, s.epochs)
     return s.shine(s.star(6000, s.v_a + drift, 5), s.star(5000, s.v_b + drift, 5))
+
+
+def _twins(rng: Rng, parting: tuple[float, float], epochs: int, *, drift: float = 0.0) -> Any:
+    """Like stars at random phases. ``parting`` is the range of 2K in line widths, and ``drift`` is in elements."""
+    resolution, window = [(2000, (4000, 6000)), (7500, (5100, 5400)), (20000, (5150, 5300))][rng.integers(3)]
+    vsini, element = rng.uniform(3, 60), C / resolution
+    k_a = rng.uniform(*parting) * np.hypot(element, 1.5 * vsini) / 2
+    s = _scene(rng, window, resolution, k_a, rng.uniform(0.88, 1), rng.uniform(0.6, 1), epochs=epochs)
+    swing, centre = k_a * np.cos(rng.uniform(0, 2 * np.pi, epochs)), rng.normal(0, 30)
+    s.v_a, s.v_b = centre + swing, centre - swing / s.mass_ratio
+    shifts = rng.normal(0, drift * element, epochs)
+    return s.shine(s.star(6000, s.v_a + shifts, vsini), s.star(6000, s.v_b + shifts, vsini * rng.uniform(0.7, 1)))
+
+
+def hidden_twins(rng: Rng) -> Any:
+    """Twins whose lines never part."""
+    return _twins(rng, (0.4, 1.0), int(rng.integers(5, 11)))
+
+
+def hidden_twins_drifting(rng: Rng) -> Any:
+    """The same, in a spectrograph that drifts as far as their blend moves."""
+    return _twins(rng, (0.4, 1.0), int(rng.integers(5, 11)), drift=0.05)
+
+
+def pair_twins_seldom_seen(rng: Rng) -> Any:
+    """Twins at so few epochs that a fit can mix them up."""
+    return _twins(rng, (1.5, 4.0), int(rng.integers(4, 6)))
 
 
 FAMILIES: dict[str, Callable[[Rng], Any]] = {
