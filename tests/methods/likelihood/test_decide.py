@@ -102,6 +102,12 @@ def test_a_pair_that_leans_on_its_zero_points_is_a_free_spectrum(zero_points, sw
     assert (decision.evidence[Hypothesis.PAIR] > 400) == strays
 
 
+def test_a_drift_cannot_move_one_star_against_another_but_can_against_a_pattern():
+    star, pattern = (decide(table(gain=500, still=500, swing=1.5, standing=kind)) for kind in ({}, NO_STAR))
+    assert (star.doubt, star.a_moves, star.evidence[Hypothesis.STILL_SPECTRUM]) == (Doubt.STANDING_STAR, True, 0)
+    assert pattern.verdict == "constant"
+
+
 def test_emission_alone_never_makes_a_pair():
     assert decide(table(gain=500, only_emission=True)).verdict == "undetermined"
 

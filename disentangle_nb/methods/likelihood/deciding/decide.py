@@ -54,7 +54,7 @@ def decide(table: Table, thresholds: Thresholds = THRESHOLDS) -> Decision:
     leads = {row: _lead(best, row, scores) for row in rivals}
     rival = min(rivals, key=lambda row: leads[row])
     alone = next(row for row in ranked if row.motion.velocities)
-    motion = _motion_gain(alone.motion, table, thresholds)
+    motion = _own_motion_gain(alone, table, thresholds)
     without_drift = replace(table, known_drift=0.0)
 
     if best.hypothesis is Hypothesis.NO_LINES:
@@ -178,7 +178,7 @@ def _claim(row: Row, table: Table, thresholds: Thresholds) -> Doubt | Hypothesis
 
 def _objection(row: Row, table: Table, thresholds: Thresholds) -> Doubt | None:
     """Why a row that is no pair does not stand for one star either."""
-    if row.hypothesis is Hypothesis.STILL_SPECTRUM and _motion_gain(row.motion, table, thresholds) > 0:
+    if row.hypothesis is Hypothesis.STILL_SPECTRUM and _own_motion_gain(row, table, thresholds) > 0:
         if row.likeness > thresholds.likeness:
             return Doubt.STANDING_STAR
         return None if table.has_templates else Doubt.UNTESTED_PATTERN
@@ -221,6 +221,12 @@ def _motion_gain(motion: Motion, table: Table, thresholds: Thresholds) -> float:
     weights = 1 / _variances(motion, table, thresholds)
     offsets = motion.velocities - np.average(motion.velocities, weights=weights)
     return float(weights @ offsets**2) - (weights.size - 1) - thresholds.price
+
+
+def _own_motion_gain(row: Row, table: Table, thresholds: Thresholds) -> float:
+    """`_motion_gain` of a row's star A. A drift moves all stars alike, so it explains no motion against a still one."""
+    is_beside_star = row.hypothesis is Hypothesis.STILL_SPECTRUM and row.likeness > thresholds.likeness
+    return _motion_gain(row.motion, replace(table, known_drift=0.0) if is_beside_star else table, thresholds)
 
 
 def _hidden_motion(motion: Motion, table: Table, thresholds: Thresholds) -> float:
