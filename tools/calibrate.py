@@ -23,18 +23,17 @@ GRIDS: dict[str, list[float]] = {
     "lead": [0, 1, 2, 3, 5, 7, 10, 14],
     "patching": [0, 0.003, 0.01, 0.02, 0.03, 0.05, 0.1, 0.2],
     "flaws": [0, 1e-6, 3e-6, 1e-5, 3e-5, 1e-4, 3e-4, 1e-3],
+    "unsteadiness": [0, 0.01, 0.02, 0.03, 0.05, 0.1, 0.2, 0.4],
     "drift": [0, 0.02, 0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3],
     "straying": [0.05, 0.1, 0.15, 0.2, 0.33, 0.5, 0.7, 1, 2],
     "unexplained": [0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3, 1],
     "likeness": [0.5, 0.6, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95],
-    "skewness": [-2, -1, -0.6, -0.3, -0.15, 0, 0.3, 1],
     "parting": [0, 0.2, 0.35, 0.5, 0.7, 1, 1.4],
 }
 # The value at which a threshold does nothing, where there is one.
-OFF = dict.fromkeys(("lead", "patching", "flaws", "drift", "parting"), 0.0) | {
+OFF = dict.fromkeys(("lead", "patching", "flaws", "unsteadiness", "drift", "parting"), 0.0) | {
     "straying": np.inf,
     "unexplained": np.inf,
-    "skewness": np.inf,
 }
 
 

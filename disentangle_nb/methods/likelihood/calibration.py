@@ -14,11 +14,11 @@ class Thresholds:
     lead: float = 5.0  # cost by which the best hypothesis must beat all that would give another verdict
     patching: float = 0.03  # share of what changing lines explain that a further spectrum can gain by patching them
     flaws: float = 1e-5  # share of all the lines' χ² that it can gain from the flaws of any model
+    unsteadiness: float = 0.05  # share of B's signal that freeing its velocities and brightness gains for a true star
     drift: float = 0.1  # of a resolution element: the rms by which a spectrograph may drift
     straying: float = 0.33  # share of a pair's motion that may be zero points, or of B's light that may be the moon's
     unexplained: float = 0.1  # share of their depth by which one star may miss the lines, beyond the noise
     likeness: float = 0.8  # correlation with its template from which a spectrum is a star's
-    skewness: float = -0.3  # below which a spectrum that has no template is one of absorption lines
     parting: float = 0.5  # of a resolution element, by which two stars must part at some epoch
 
 

@@ -45,6 +45,7 @@ CLAIMS = {
     "a still pattern": (table(gain=500, still=500, standing=NO_STAR), "SB1"),
     "a gain from patching changes": (table(gain=200, pair={"changes": 1e5}), "SB1"),
     "a gain from flaws at a very high S/N": (table(gain=200, lines=1e9), "SB1"),
+    "a star's usual unsteadiness": (table(gain=5000, more=[free(5100, freed_signal=5000)]), "SB2"),
     "a gain from flaws, with no templates": (table(gain=100, lines=1e5, has_templates=False), "SB1"),
     "a free spectrum with no lines": (table(more=[free(200, **NO_STAR)]), "SB1"),
 }
@@ -55,7 +56,7 @@ DOUBTS = {
     Doubt.STANDING_STAR: table(gain=502, still=500),
     Doubt.UNTESTED_PATTERN: table(gain=500, still=500, standing=NO_STAR, has_templates=False),
     Doubt.SUNLIGHT: table(gain=500, more=[Row(hypothesis=Hypothesis.EARTHS_SPECTRUM, cost=-499, spectra=1)]),
-    Doubt.NO_ORBIT: table(gain=500, more=[free(900)]),
+    Doubt.NO_ORBIT: table(gain=500, more=[free(900, freed_signal=900)]),
     Doubt.NO_STAR: table(gain=500, pair=NO_STAR),
     Doubt.ONE_EPOCH: table(gain=500, pair={"without_best_epoch": 5}),
     Doubt.ONE_LINE: table(gain=500, pair={"without_best_line": 5}),

@@ -93,7 +93,7 @@ def allowance(row: Row, table: Table, thresholds: Thresholds = THRESHOLDS) -> fl
     from_flaws = thresholds.patching * row.changes + thresholds.flaws * table.lines
     if not table.has_templates:
         from_flaws += _absorbed(table, thresholds)
-    return row.chance + row.spectra * from_flaws + row.imitated
+    return row.chance + row.spectra * from_flaws + row.imitated + thresholds.unsteadiness * row.freed_signal
 
 
 def _absorbed(table: Table, thresholds: Thresholds) -> float:
@@ -165,7 +165,7 @@ def _lead(best: Row, rival: Row, scores: dict[Row, float]) -> float:
 def _has_lines(row: Row, table: Table, thresholds: Thresholds) -> bool:
     """Whether the spectrum that a row adds resembles its template, or has absorption lines that are no mere flaws."""
     gain = min(each.cost for each in table.rows if each.spectra == 0) - row.cost
-    is_absorbing = row.skewness < thresholds.skewness and gain > _absorbed(table, thresholds)
+    is_absorbing = row.skewness < 0 and gain > _absorbed(table, thresholds)
     return row.likeness > thresholds.likeness or is_absorbing
 
 

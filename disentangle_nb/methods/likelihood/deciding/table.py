@@ -40,10 +40,11 @@ class Row:
     is_changing: bool = False  # whether it lets any lines change from epoch to epoch
     changes: float = 0.0  # the χ² that such changes explain, for a spectrum that is added beside them to patch
     imitated: float = 0.0  # the part of it that such a spectrum could imitate, by never leaving the lines that change
+    freed_signal: float = 0.0  # the χ² of the spectrum that it frees from its orbit
 
     # Of the spectrum that it adds last, or of star B if that moves:
     likeness: float = 0.0  # its correlation with its template
-    skewness: float = 0.0
+    skewness: float = 0.0  # negative for absorption lines, and positive for emission
     # Of star A, where nothing else moves:
     motion: Motion = Motion()
     unexplained: float = 0.0  # the share of their depth by which its lines are missed, beyond the noise

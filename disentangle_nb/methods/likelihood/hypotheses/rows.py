@@ -207,7 +207,12 @@ def _with_freed(two: Scored) -> list[Scored]:
     is_seen = (found.strengths > 1 / 2) & (found.signal > FOUND)
     two = two.changed(is_seen_throughout=bool(is_seen.mean() > MOST_EPOCHS and row.likeness > 0))
     two = replace(two, realigned=realigned(target, two.noise.pixels, two.fit, found))
-    free = two.changed(hypothesis=Hypothesis.FREE_SPECTRUM, cost=row.cost - found.gain, spectra=row.spectra + 1)
+    free = two.changed(
+        hypothesis=Hypothesis.FREE_SPECTRUM,
+        cost=row.cost - found.gain,
+        spectra=row.spectra + 1,
+        freed_signal=float(found.signal.sum()),
+    )
     if found.with_earth is None or not target.templates:
         return [two, free]
     sunlight = two.changed(hypothesis=Hypothesis.EARTHS_SPECTRUM, cost=row.cost - found.with_earth, chance=0.0)
