@@ -12,7 +12,7 @@ from ..model.curvature import paid_for
 from ..model.fit import cheapest
 from ..model.pixels import Pixels
 from ..search.blends import unblended_pairs
-from ..search.moves import NEAR_TIE, relocate_epochs
+from ..search.moves import NEAR_TIE, relocate_epochs, with_better_templates
 from ..search.optimise import polish
 from ..search.race import CLEAR, DECISIVE
 from ..search.sides import are_alike, with_stars_unmixed
@@ -68,6 +68,10 @@ def _with_nuisances(target: Target, pixels: Pixels, found: Contenders) -> Conten
     single = with_nuisances(
         target, pixels, single, goal=within_reach_of(pair) + LINEAR_ERROR * max(single.full_cost - pair.full_cost, 0)
     )
+    if single.patterns and not found.single.patterns:
+        single = cheapest(
+            single, polish(pixels, relocate_epochs(target, pixels, with_better_templates(target, single))[0], rounds=1)
+        )
     return replace(found, pixels=pixels, single=single, pair=pair)
 
 
